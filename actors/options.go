@@ -1,0 +1,74 @@
+package actors
+
+import (
+	"time"
+
+	"adalnet/problem"
+	"adalnet/transport"
+	"adalnet/transport/wire"
+)
+
+// Method names the update rule that the actors follow.
+type Method string
+
+// The methods.
+const (
+	ADAL Method = "adal"
+	ADMM Method = "admm"
+)
+
+// Split names how the problem is divided among the actors.
+type Split string
+
+// The splits.
+const (
+	// LinkSplit gives both ends of a link a copy of its share, and couples only those.
+	LinkSplit Split = "link"
+	// PaperSplit is the decomposition of the paper's section IV.
+	PaperSplit Split = "paper"
+)
+
+// Options say how to solve. The zero value works: ADAL on the link split, in
+// memory, on all cores, to a tolerance of 1e-3.
+type Options struct {
+	Method Method
+	Split  Split
+	// OneHop makes the paper's split reach the same iterates without relaying.
+	OneHop bool
+	// Rho is the penalty and Eta the step. Zero chooses them automatically.
+	Rho, Eta float64
+	// Tolerance bounds the proven gap and the violation of a converged result.
+	Tolerance float64
+	// MaxIterations ends the run with status limit, as a context's deadline does.
+	MaxIterations int
+	// NoSearch keeps the sinks that reweighting chose, as the paper does, without
+	// trying to close or swap any.
+	NoSearch bool
+	// CheckEvery fixes the number of iterations between checks of the certificate.
+	CheckEvery int
+	// Workers is the number of goroutines that run actors. It never changes the result.
+	Workers int
+
+	// Transport carries the messages; nil means memory. The run opens and closes it.
+	Transport transport.Transport
+	// Encoding quantises the values of iterations. Give Transport the same one.
+	Encoding wire.Encoding
+	// Hosted reports whether this process runs the node with the given index.
+	// Nil means all nodes. [Serve] runs the others, in other processes.
+	Hosted func(node int) bool
+
+	// StallAfter is how long a run may make no progress before it is stalled.
+	StallAfter time.Duration
+	// DropSilent lets a stalled run go on without the nodes that fell silent.
+	DropSilent bool
+
+	// Checkpoint is a folder in which this process saves its state as it goes.
+	Checkpoint string
+	// Resume goes on from the state in Checkpoint, if there is any.
+	Resume bool
+	// Warm, if not nil, starts the run from where the last run with it ended.
+	Warm *WarmStart
+
+	// Progress is called after every check. It must return quickly.
+	Progress func(problem.Progress)
+}

@@ -1,0 +1,117 @@
+package problem
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// Cause says why a source cannot be served.
+type Cause string
+
+// The causes of infeasibility.
+const (
+	NoPath     Cause = "no path"    // no chain of working links leads to a sink
+	Bottleneck Cause = "bottleneck" // the links cannot carry what is asked
+	RateCap    Cause = "rate cap"   // a cap is below what is asked
+)
+
+// Unserved names a source that is part of the reason a problem is infeasible.
+type Unserved struct {
+	Source string `json:"source"`
+	Cause  Cause  `json:"cause"`
+	Detail string `json:"detail"`
+}
+
+// NewInfeasible returns the result for a problem proven infeasible.
+func NewInfeasible(net *Network, m Model, unserved []Unserved) *Result {
+	result := NewResult(net, m, Infeasible, nil, math.Inf(1))
+	result.Objective, result.Gap = math.Inf(1), math.Inf(1)
+	result.Unserved = unserved
+	return result
+}
+
+// ReachesSink reports, by node index, who has a path to a sink over links that
+// are not always 0. Sinks marked in closed, which may be nil, do not count.
+func (n *Network) ReachesSink(closed []bool) []bool {
+	reaches := make([]bool, len(n.Nodes))
+	var queue []int
+	for _, j := range n.sinks {
+		if closed == nil || !closed[j] {
+			reaches[j] = true
+			queue = append(queue, j)
+		}
+	}
+	for ; len(queue) > 0; queue = queue[1:] {
+		for _, l := range n.in[queue[0]] {
+			if tail := n.Links[l].From; !reaches[tail] && n.meanRate[l] > 0 {
+				reaches[tail] = true
+				queue = append(queue, tail)
+			}
+		}
+	}
+	return reaches
+}
+
+// Diagnose finds the sources that a valid model plainly cannot serve, without
+// solving anything. An empty answer does not prove the problem feasible.
+func Diagnose(net *Network, m Model) []Unserved {
+	_, closed := m.Forced(net)
+	reaches := net.ReachesSink(closed)
+	needsRate := m.Utility == Log && m.Sigma > 0
+	var unserved []Unserved
+	total := 0.0
+	for _, i := range net.Sources() {
+		node := net.Nodes[i]
+		demand, best := node.MinRate+m.Tau, 0.0
+		total += demand
+		for _, l := range net.Out(i) {
+			if !closed[net.Links[l].To] {
+				best = max(best, net.MeanRate(l))
+			}
+		}
+		switch {
+		case !reaches[i] && (demand > 0 || needsRate):
+			unserved = append(unserved, Unserved{node.ID, NoPath, "no chain of working links leads to a sink"})
+		case exceeds(demand, best):
+			unserved = append(unserved, Unserved{node.ID, Bottleneck,
+				fmt.Sprintf("needs a mean rate of %.4g, but its best link carries %.4g", demand, best)})
+		case node.MaxRate != nil && exceeds(demand, *node.MaxRate):
+			unserved = append(unserved, Unserved{node.ID, RateCap,
+				fmt.Sprintf("needs a mean rate of %.4g, above its max_rate of %.4g", demand, *node.MaxRate)})
+		case node.MaxRate != nil && *node.MaxRate == 0 && needsRate:
+			unserved = append(unserved, Unserved{node.ID, RateCap, "log utility needs a rate above its max_rate of 0"})
+		}
+	}
+	if len(unserved) == 0 && m.TotalRate > 0 && exceeds(total, m.TotalRate) {
+		detail := fmt.Sprintf("the sources need %.4g together, above the total rate of %.4g", total, m.TotalRate)
+		for _, i := range net.Sources() {
+			if node := net.Nodes[i]; node.MinRate+m.Tau > 0 {
+				unserved = append(unserved, Unserved{node.ID, RateCap, detail})
+			}
+		}
+	}
+	return unserved
+}
+
+// exceeds is a > b by more than the rounding of a sum.
+func exceeds(a, b float64) bool { return a > b*(1+1e-11) }
+
+// Bottlenecks names the sources that carry a proof of infeasibility. weights
+// has, by node index, the proof's multipliers on each source's rate constraints.
+func Bottlenecks(net *Network, weights []float64) []Unserved {
+	const negligible = 0.1 // of the largest weight
+	sources := slices.Clone(net.Sources())
+	slices.SortStableFunc(sources, func(a, b int) int { return cmp.Compare(weights[b], weights[a]) })
+	var unserved []Unserved
+	for _, i := range sources {
+		relative := weights[i] / weights[sources[0]]
+		if !(relative >= negligible) {
+			break
+		}
+		unserved = append(unserved, Unserved{net.Nodes[i].ID, Bottleneck,
+			fmt.Sprintf("in a group whose links cannot carry all that it must send (weight %.2f in the proof)", relative)})
+	}
+	return unserved
+}

@@ -1,0 +1,136 @@
+package problem
+
+import "math"
+
+// The thresholds of the paper's section V, for comparison with its figures.
+const (
+	ActiveInflow    = 0.1  // a sink is active from this mean inflow
+	EstablishedFlow = 0.05 // a link is established from this mean flow
+)
+
+// overflowNoise keeps a solver's rounding, on a sample that it made exactly
+// balanced, from counting as an overflow.
+const overflowNoise = 1e-9
+
+// Score is what a routing achieves on a network's samples.
+type Score struct {
+	Objective float64 // Risk − σ·Utility + κ·SinkCost
+	Risk      float64
+	Utility   float64 // −Inf under Log if a source has no rate
+	SinkCost  float64
+
+	MaxViolation   float64 // the most by which any constraint is broken
+	ViolationRatio float64 // the fraction of (source, sample) pairs that overflow
+
+	SelectedSinks    []string
+	ActiveSinks      int
+	EstablishedLinks int
+	Nodes            []NodeScore // in the network's order
+}
+
+// NodeScore is what a routing achieves at one node.
+type NodeScore struct {
+	ID     string  `json:"id"`
+	Role   Role    `json:"role"`
+	Inflow float64 `json:"inflow"` // mean rate received
+
+	Selected bool `json:"selected,omitempty"` // of a sink
+
+	Rate           float64 `json:"rate"` // of a source, as are those below: its mean rate r
+	Busy           float64 `json:"busy"` // share of time spent sending
+	Risk           float64 `json:"risk"`
+	Violation      float64 `json:"violation"`
+	ViolationRatio float64 `json:"violation_ratio"`
+}
+
+// Evaluate scores a routing under a valid model.
+func Evaluate(net *Network, m Model, routing Routing) Score {
+	score := Score{SelectedSinks: []string{}, Nodes: make([]NodeScore, len(net.Nodes))}
+	score.addSources(net, m, routing)
+	score.addSinks(net, m, routing)
+	for l, share := range routing {
+		if share*net.MeanRate(l) >= EstablishedFlow {
+			score.EstablishedLinks++
+		}
+	}
+	score.Objective = score.Risk + m.Kappa*score.SinkCost
+	if m.Sigma > 0 {
+		score.Objective -= m.Sigma * score.Utility
+	}
+	return score
+}
+
+func (s *Score) addSources(net *Network, m Model, routing Routing) {
+	envelope := m.Envelope(net.Samples)
+	total, logs, least := 0.0, 0.0, math.Inf(1)
+	for _, i := range net.Sources() {
+		node := scoreSource(net, i, envelope, m.Tau, routing)
+		s.Nodes[i] = node
+		s.Risk += node.Risk
+		s.MaxViolation = max(s.MaxViolation, node.Violation)
+		s.ViolationRatio += node.ViolationRatio / float64(len(net.Sources()))
+		total += node.Rate
+		logs += math.Log(max(0, node.Rate))
+		least = min(least, node.Rate)
+	}
+	if m.TotalRate > 0 {
+		s.MaxViolation = max(s.MaxViolation, total-m.TotalRate)
+	}
+	s.Utility = map[Utility]float64{Linear: total, Log: logs, MinRate: least}[m.Utility]
+}
+
+func scoreSource(net *Network, i int, envelope Envelope, tau float64, routing Routing) NodeScore {
+	node := net.Nodes[i]
+	busy, outflow := routing.total(net, net.Out(i))
+	_, inflow := routing.total(net, net.In(i))
+	score := NodeScore{ID: node.ID, Role: Source, Inflow: inflow, Rate: outflow - inflow, Busy: busy}
+
+	overflow := routing.Overflow(net, i)
+	for _, g := range overflow {
+		if g > overflowNoise {
+			score.ViolationRatio++
+		}
+	}
+	score.ViolationRatio /= float64(net.Samples)
+	score.Risk, score.Violation = envelope.Assess(overflow, tau)
+	score.Violation = max(score.Violation, busy-1)
+	if node.MaxRate != nil {
+		score.Violation = max(score.Violation, score.Rate-*node.MaxRate)
+	}
+	return score
+}
+
+func (s *Score) addSinks(net *Network, m Model, routing Routing) {
+	open, closed := m.Forced(net)
+	for _, j := range net.Sinks() {
+		share, inflow := routing.total(net, net.In(j))
+		node := NodeScore{ID: net.Nodes[j].ID, Role: Sink, Inflow: inflow, Selected: share > 0 || open[j]}
+		s.Nodes[j] = node
+		if node.Selected {
+			s.SelectedSinks = append(s.SelectedSinks, node.ID)
+		}
+		if inflow >= ActiveInflow {
+			s.ActiveSinks++
+		}
+		if closed[j] {
+			s.MaxViolation = max(s.MaxViolation, share)
+		}
+		if m.Select == L1 && !open[j] {
+			s.SinkCost += share
+		}
+	}
+	if m.Select != L1 {
+		s.SinkCost = float64(len(s.SelectedSinks))
+	}
+	if m.MaxSinks > 0 {
+		s.MaxViolation = max(s.MaxViolation, float64(len(s.SelectedSinks)-m.MaxSinks))
+	}
+}
+
+// Gap is the relative distance between an objective and a lower bound on it.
+func Gap(objective, lowerBound float64) float64 {
+	if math.IsInf(objective, 0) {
+		return math.Inf(1)
+	}
+	return math.Abs(objective-lowerBound) / max(1, math.Abs(objective))
+}
