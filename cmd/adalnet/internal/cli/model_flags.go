@@ -1,0 +1,57 @@
+package cli
+
+import (
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"adalnet/problem"
+)
+
+// modelFlags are the flags that pose the problem.
+type modelFlags struct{ given problem.Model }
+
+func (f *modelFlags) register(cmd *cobra.Command) {
+	flags, m, usual := cmd.Flags(), &f.given, problem.DefaultModel()
+	flags.StringVar(&m.Risk, "risk", usual.Risk, "risk `measure`: "+strings.Join(problem.Risks(), ", "))
+	flags.Float64Var(&m.Beta, "beta", usual.Beta, "confidence level of avar and chance")
+	flags.Float64Var(&m.Theta, "theta", usual.Theta, "weight of the semideviation, from 0 to 1")
+	flags.Float64Var(&m.Sigma, "sigma", usual.Sigma, "weight of the utility of the sources' rates (default 0)")
+	flags.Float64Var(&m.Kappa, "kappa", usual.Kappa, "price of a sink")
+	flags.Float64Var(&m.Tau, "tau", usual.Tau, "margin of every mean rate above its min_rate (default 0)")
+	flags.StringVar((*string)(&m.Utility), "utility", string(usual.Utility), "`function` of the rates that --sigma rewards: linear, log, min")
+	flags.Float64Var(&m.TotalRate, "total-rate", 0, "cap on the sum of the sources' rates (default none)")
+	flags.StringVar((*string)(&m.Select), "select", string(usual.Select), "`way` to choose sinks: reweight, l1, exact")
+	flags.IntVar(&m.MaxSinks, "max-sinks", 0, "select at most this many sinks (default no limit)")
+	flags.StringSliceVar(&m.Open, "open", nil, "`ids` of sinks that are installed in any case")
+	flags.StringSliceVar(&m.Closed, "closed", nil, "`ids` of sinks that may not be used")
+}
+
+// model returns the model that the flags pose. It is not yet validated, which
+// takes a network.
+func (f *modelFlags) model(cmd *cobra.Command) (problem.Model, error) {
+	return f.override(cmd, problem.DefaultModel())
+}
+
+// override returns m with the flags that the user gave.
+func (f *modelFlags) override(cmd *cobra.Command, m problem.Model) (problem.Model, error) {
+	for name, set := range map[string]func(){
+		"risk":       func() { m.Risk = f.given.Risk },
+		"beta":       func() { m.Beta = f.given.Beta },
+		"theta":      func() { m.Theta = f.given.Theta },
+		"sigma":      func() { m.Sigma = f.given.Sigma },
+		"kappa":      func() { m.Kappa = f.given.Kappa },
+		"tau":        func() { m.Tau = f.given.Tau },
+		"utility":    func() { m.Utility = f.given.Utility },
+		"total-rate": func() { m.TotalRate = f.given.TotalRate },
+		"select":     func() { m.Select = f.given.Select },
+		"max-sinks":  func() { m.MaxSinks = f.given.MaxSinks },
+		"open":       func() { m.Open = f.given.Open },
+		"closed":     func() { m.Closed = f.given.Closed },
+	} {
+		if cmd.Flags().Changed(name) {
+			set()
+		}
+	}
+	return m, requirePositive(cmd, "total-rate", "max-sinks")
+}

@@ -1,0 +1,36 @@
+// Package solver is the commands' one way to solve a problem, by any method.
+package solver
+
+import (
+	"context"
+	"time"
+
+	"adalnet/actors"
+	"adalnet/problem"
+	"adalnet/problem/central"
+)
+
+// Request says what to solve and how.
+type Request struct {
+	Model problem.Model
+	// Central solves on CLP and CBC. Of Actors, only Tolerance and Progress then count.
+	Central bool
+	// Timeout ends the run with status limit. Zero means never.
+	Timeout time.Duration
+	Actors  actors.Options
+}
+
+// Solve runs the request. An infeasible problem, a limit, a stall and a
+// cancelled context are statuses of the result, not errors.
+func Solve(ctx context.Context, net *problem.Network, request Request) (*problem.Result, error) {
+	if request.Timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, request.Timeout)
+		defer cancel()
+	}
+	if request.Central {
+		options := central.Options{Tolerance: request.Actors.Tolerance, Progress: request.Actors.Progress}
+		return central.Solve(ctx, net, request.Model, options)
+	}
+	return actors.Solve(ctx, net, request.Model, request.Actors)
+}
