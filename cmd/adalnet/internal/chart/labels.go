@@ -1,0 +1,68 @@
+package chart
+
+import (
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// labeller writes names beside markers, in the order they were added, and
+// leaves out a name that would cover a marker or another name.
+type labeller struct {
+	bounds vg.Rectangle
+	size   vg.Length
+	labels []label
+	taken  []vg.Rectangle
+}
+
+type label struct {
+	at     vg.Point
+	radius vg.Length
+	text   string
+}
+
+// add registers a marker, and its name if it has one.
+func (l *labeller) add(at vg.Point, radius vg.Length, text string) {
+	l.taken = append(l.taken, around(at, vg.Point{X: radius, Y: radius}))
+	if text != "" {
+		l.labels = append(l.labels, label{at, radius, text})
+	}
+}
+
+func (l *labeller) draw(c draw.Canvas) {
+	style := lettering(l.size)
+	for _, name := range l.labels {
+		box, ok := l.room(name, vg.Point{X: style.Width(name.text)/2 + 1, Y: l.size / 2})
+		if !ok {
+			continue
+		}
+		l.taken = append(l.taken, box)
+		c.SetColor(translucent(paper, 0xC8))
+		c.Fill(box.Path())
+		c.FillText(style, vg.Point{X: box.Min.X + 1, Y: box.Min.Y + 0.62*l.size}, name.text)
+	}
+}
+
+// room finds a free box of the given half size next to a marker.
+func (l *labeller) room(name label, half vg.Point) (vg.Rectangle, bool) {
+	sides := []vg.Point{{Y: 1}, {X: 1}, {Y: -1}, {X: -1}, {X: 1, Y: 1}, {X: -1, Y: 1}, {X: 1, Y: -1}, {X: -1, Y: -1}}
+	for _, side := range sides {
+		gap := name.radius + 1.5
+		box := around(name.at.Add(vg.Point{X: side.X * (half.X + gap), Y: side.Y * (half.Y + gap)}), half)
+		inside := box.Min.X >= l.bounds.Min.X && box.Max.X <= l.bounds.Max.X &&
+			box.Min.Y >= l.bounds.Min.Y && box.Max.Y <= l.bounds.Max.Y
+		if inside && !slices.ContainsFunc(l.taken, func(other vg.Rectangle) bool { return overlap(box, other) }) {
+			return box, true
+		}
+	}
+	return vg.Rectangle{}, false
+}
+
+func around(centre, half vg.Point) vg.Rectangle {
+	return vg.Rectangle{Min: centre.Sub(half), Max: centre.Add(half)}
+}
+
+func overlap(a, b vg.Rectangle) bool {
+	return a.Min.X < b.Max.X && b.Min.X < a.Max.X && a.Min.Y < b.Max.Y && b.Min.Y < a.Max.Y
+}
