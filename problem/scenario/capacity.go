@@ -42,7 +42,7 @@ func provenRate(net *problem.Network, enough float64) float64 {
 			relayed[net.Links[next[i]].To] += relayed[i] + 1
 			busy[i] += (relayed[i] + 1) / net.MeanRate(next[i])
 		}
-		busiest := slices.Max(busy)
+		busiest := slices.Max(busy) // 0 if no source has a path, which ends the search
 		best = max(best, float64(round)/busiest)
 		for i := range toll {
 			toll[i] = math.Exp(4 * busy[i] / busiest)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"adalnet/problem"
 )
@@ -15,67 +16,120 @@ type Layout struct {
 	Samples int // 100 by default
 	Seed    uint64
 
-	// MinRate is every source's minimum rate. By default it is 0.15, or less if
-	// that is needed to make the scenario feasible.
+	// Spacing is the mean distance between neighbours, in metres. By default it
+	// suits the channel's reach, and gives a source seven or eight links.
+	Spacing float64
+
+	// Nodes, if given, replace the random ones, and so Sources, Sinks and Spacing.
+	// Each needs a position in metres.
+	Nodes []problem.Node
+
+	// MinRate is every source's minimum rate. By default given nodes keep theirs,
+	// and random ones get 0.15, or less if the scenario cannot be shown to be
+	// feasible at that.
 	MinRate *float64
+
+	// PathLoss, if given, replaces the default channel, whose rates are truncated
+	// normal with occasional deep fades.
+	PathLoss *PathLoss
 }
 
+// channel fills a link's rates.
+type channel func(link problem.Link)
+
 // Generate makes a scenario. Equal layouts give equal scenarios, and time and
-// memory are linear in the number of rates.
+// memory are linear in the number of rates. Errors wrap [problem.ErrInvalid].
 func Generate(layout Layout) (*problem.Network, error) {
-	sources := cmp.Or(layout.Sources, 20)
-	sinks, samples := cmp.Or(layout.Sinks, max(2, (sources+3)/4)), cmp.Or(layout.Samples, 100)
-	if min(sources, sinks, samples) < 1 {
-		return nil, problem.Invalidf("sources, sinks and samples must be at least 1")
+	layout.Sources = cmp.Or(layout.Sources, 20)
+	layout.Sinks = cmp.Or(layout.Sinks, max(2, (layout.Sources+3)/4))
+	layout.Samples = cmp.Or(layout.Samples, 100)
+	if err := layout.validate(); err != nil {
+		return nil, err
 	}
 	random := rand.New(rand.NewPCG(layout.Seed, 0))
-	nodes := place(sources, sinks, gridSpacing, random)
-	links := linksWithin(nodes, fadingRange)
-	for l, link := range links {
-		links[l].Rates = make([]float64, samples)
-		drawFading(links[l].Rates, distance(nodes[link.From], nodes[link.To]), random)
+	nodes := slices.Clone(layout.Nodes)
+	if len(nodes) == 0 {
+		nodes = place(layout.Sources, layout.Sinks, cmp.Or(layout.Spacing, layout.reach()/reachInSpacings), random)
+	}
+	links, err := layout.drawLinks(nodes, random)
+	if err != nil {
+		return nil, err
 	}
 	net, err := problem.NewNetwork(nodes, links)
 	if err != nil {
 		return nil, err
 	}
 	if layout.MinRate == nil {
+		if len(layout.Nodes) > 0 {
+			return net, nil
+		}
 		layout.MinRate = new(feasibleRate(net))
 	}
 	for _, i := range net.Sources() {
-		nodes[i].MinRate = *layout.MinRate
+		net.Nodes[i].MinRate = *layout.MinRate
 	}
-	return problem.NewNetwork(nodes, links)
+	return net, nil
 }
 
-// The default channel. Lengths are in metres.
-const (
-	fadingRange    = 17   // no link is longer
-	halfRateLength = 14.5 // where the rate is centred on 1/2
-	fadingShare    = 0.35 // of links have deep fades
-	fadeDepth      = 0.15 // of the rate is left in a fade
-)
+func (l Layout) validate() error {
+	nodes := cmp.Or(float64(len(l.Nodes)), float64(l.Sources)+float64(l.Sinks))
+	settings := []bounded{
+		{"sources", float64(l.Sources), 1, MaxNodes},
+		{"sinks", float64(l.Sinks), 1, MaxNodes},
+		{"samples", float64(l.Samples), 1, MaxSamples},
+		{"the number of nodes", nodes, 2, MaxNodes},
+		{"nodes × samples", nodes * float64(l.Samples), 1, MaxRates},
+		{"spacing", l.Spacing, 0, maxMetre},
+	}
+	if l.MinRate != nil {
+		settings = append(settings, bounded{"min-rate", *l.MinRate, 0, 1})
+	}
+	if err := checkRanges(settings...); err != nil {
+		return err
+	}
+	for _, node := range l.Nodes {
+		if at := node.Position; at == nil || !(math.Hypot(at.X, at.Y) <= maxMetre) {
+			return problem.Invalidf("node %q needs a position: x and y, within %g metres of 0", node.ID, maxMetre)
+		}
+	}
+	if l.PathLoss != nil {
+		return l.PathLoss.validate()
+	}
+	return nil
+}
 
-// drawFading fills rates from a normal distribution truncated to [0, 1], whose
-// centre falls and whose spread grows with the link's length. Some links also
-// fade deeply in 8 to 20% of their samples.
-func drawFading(rates []float64, length float64, random *rand.Rand) {
-	centre := 1 / (1 + math.Exp((length-halfRateLength)/2.5))
-	spread := (0.05 + 0.013*length) * between(random, 0.85, 1.15)
-	fadeChance := 0.0
-	if random.Float64() < fadingShare {
-		fadeChance = between(random, 0.08, 0.2)
+func (l Layout) reach() float64 {
+	if l.PathLoss != nil {
+		return l.PathLoss.reach()
 	}
-	for n := range rates {
-		rate := -1.0
-		for rate < 0 || rate > 1 {
-			rate = centre + spread*random.NormFloat64()
-		}
-		if fadeChance > 0 && random.Float64() < fadeChance {
-			rate *= fadeDepth
-		}
-		rates[n] = max(roundTo(rate, 1e3), 1e-3) // never 0, so that no source is cut off
+	return fadingReach
+}
+
+func (l Layout) drawLinks(nodes []problem.Node, random *rand.Rand) ([]problem.Link, error) {
+	most := min(MaxLinks, MaxRates/l.Samples)
+	links := linksWithin(nodes, l.reach(), most+1)
+	switch {
+	case len(links) == 0:
+		return nil, problem.Invalidf("no source is within reach of another node: links reach %.3g metres", l.reach())
+	case len(links) > most:
+		return nil, problem.Invalidf("the scenario would have more than %d links, the limit at %d samples", most, l.Samples)
 	}
+	draw := fadingChannel(nodes, random)
+	if l.PathLoss != nil {
+		var err error
+		if draw, err = l.PathLoss.channel(nodes, l.Samples, random); err != nil {
+			return nil, err
+		}
+	}
+	var blocks rateBlocks
+	for i := range links {
+		links[i].Rates = blocks.take(l.Samples)
+		draw(links[i])
+		for n, rate := range links[i].Rates {
+			links[i].Rates[n] = max(roundTo(rate, 1e3), 1e-3) // never 0, so that no source is cut off
+		}
+	}
+	return links, nil
 }
 
 func between(random *rand.Rand, low, high float64) float64 {

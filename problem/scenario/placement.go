@@ -11,9 +11,9 @@ import (
 )
 
 const (
-	gridSpacing = 10
+	reachInSpacings = 1.7
 	// gridJitter is the most that a node strays along each axis, in spacings. It
-	// keeps neighbours on the grid within 1.7 spacings, which is fadingRange.
+	// keeps neighbours on the grid within reach, so every source has a path.
 	gridJitter = 0.29
 )
 
@@ -79,8 +79,9 @@ func distance(a, b problem.Node) float64 {
 }
 
 // linksWithin links each source to every node within reach. Nodes are bucketed
-// in squares of that size, so only nine squares are searched per source.
-func linksWithin(nodes []problem.Node, reach float64) []problem.Link {
+// in squares of that size, so only nine squares are searched per source. It
+// gives up once it has the most links wanted.
+func linksWithin(nodes []problem.Node, reach float64, most int) []problem.Link {
 	type square struct{ x, y int64 }
 	squareOf := func(node problem.Node) square {
 		return square{int64(math.Floor(node.Position.X / reach)), int64(math.Floor(node.Position.Y / reach))}
@@ -91,6 +92,9 @@ func linksWithin(nodes []problem.Node, reach float64) []problem.Link {
 	}
 	var links []problem.Link
 	for i, node := range nodes {
+		if len(links) >= most {
+			break
+		}
 		if node.Role == problem.Sink {
 			continue
 		}
