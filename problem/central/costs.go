@@ -1,0 +1,139 @@
+package central
+
+import (
+	"math"
+
+	"adalnet/problem"
+	"adalnet/problem/central/internal/lp"
+)
+
+// addRisk adds the risk of every source. The dual of an envelope's maximum is
+//
+//	min  Budget·α + Cap·Σ u_n   such that   excess_n ≤ α + u_n,  α ≥ 0,  u ≥ 0
+//
+// which for avar is (10). α or u is left out where its limit on y cannot bind.
+func (f *formulation) addRisk() {
+	e, constant := f.envelope, 0.0
+	for _, i := range f.net.Sources() {
+		f.Columns[f.rate[i]].Cost -= e.MeanWeight // mean G = min_rate − r
+		constant += e.MeanWeight * f.net.Nodes[i].MinRate
+		if e.WeighsSamples() && !e.Hard() {
+			f.addTail(i)
+		}
+	}
+	f.addConstant("mean_demand", constant)
+}
+
+func (f *formulation) addTail(i int) {
+	e := f.envelope
+	capBinds := e.Cap < e.Budget
+	var threshold []int
+	if !capBinds || e.Budget < e.Cap*float64(f.net.Samples) {
+		threshold = []int{f.AddColumn(lp.Column{Name: label("alpha", i), Upper: math.Inf(1), Cost: e.Budget})}
+	}
+	for n := range f.net.Samples {
+		allowances := threshold
+		if capBinds {
+			allowances = append(allowances, f.AddColumn(lp.Column{Name: label("u", i, n), Upper: math.Inf(1), Cost: e.Cap}))
+		}
+		f.addSampleRow(i, n, allowances...)
+	}
+}
+
+// addConstant adds to the objective through a fixed column, since solvers
+// disagree on the sign of a constant in MPS.
+func (f *formulation) addConstant(name string, cost float64) {
+	if cost != 0 {
+		f.AddColumn(lp.Column{Name: name, Lower: 1, Upper: 1, Cost: cost})
+	}
+}
+
+func (f *formulation) addUtility() {
+	switch sigma := f.model.Sigma; {
+	case sigma == 0:
+	case f.model.Utility == problem.MinRate:
+		f.addLevel(sigma)
+	case f.model.Utility == problem.Log:
+		f.addLogs(sigma)
+	default:
+		for _, i := range f.net.Sources() {
+			f.Columns[f.rate[i]].Cost -= sigma
+		}
+	}
+}
+
+// addLevel rewards the least of the rates. It returns that column, and by node
+// index the rows that hold it down.
+func (f *formulation) addLevel(reward float64) (level int, rows []int) {
+	level = f.AddColumn(lp.Column{Name: "level", Lower: -1, Upper: 1, Cost: -reward})
+	rows = make([]int, len(f.net.Nodes))
+	for _, i := range f.net.Sources() {
+		rows[i] = f.AddRow(label("least", i), []lp.Term{{Column: f.rate[i], Weight: 1}, {Column: level, Weight: -1}}, lp.AtLeast, 0)
+	}
+	return level, rows
+}
+
+// eachShareInto calls visit with the column of every usable link into a sink.
+func (f *formulation) eachShareInto(sink int, visit func(link int, share *lp.Column)) {
+	for _, l := range f.net.In(sink) {
+		if f.share[l] != absent {
+			visit(l, &f.Columns[f.share[l]])
+		}
+	}
+}
+
+// chargeTime makes time spent sending to a sink cost κ·weight, unless the sink
+// is forced open. With a weight of 1 this is (12).
+func (f *formulation) chargeTime(weight func(sink int) float64) {
+	for _, j := range f.net.Sinks() {
+		if !f.open[j] {
+			cost := f.model.Kappa * weight(j)
+			f.eachShareInto(j, func(_ int, share *lp.Column) { share.Cost = cost })
+		}
+	}
+}
+
+func evenly(int) float64 { return 1 }
+
+// chargeSinks gives each sink that may be used or not a binary column z of the
+// given cost, with T ≤ z on each of its links: (11).
+func (f *formulation) chargeSinks(cost float64) {
+	f.install = make([]int, len(f.net.Nodes))
+	for j := range f.install {
+		f.install[j] = absent
+	}
+	var count []lp.Term
+	for _, j := range f.net.Sinks() {
+		if f.open[j] || f.closed[j] {
+			continue
+		}
+		z := f.AddColumn(lp.Column{Name: label("z", j), Upper: 1, Cost: cost, Integer: true})
+		f.install[j], count = z, append(count, lp.Term{Column: z, Weight: 1})
+		f.eachShareInto(j, func(l int, _ *lp.Column) {
+			f.AddRow(label("use", f.net.Links[l].From, j), []lp.Term{{Column: f.share[l], Weight: 1}, {Column: z, Weight: -1}}, lp.AtMost, 0)
+		})
+	}
+	if f.model.MaxSinks > 0 {
+		f.AddRow("sinks", count, lp.AtMost, float64(f.model.MaxSinks-len(f.model.Open)))
+	}
+	f.addConstant("open_sinks", cost*float64(len(f.model.Open)))
+}
+
+// installed reports whether a solution lets a node receive. A fractional z does.
+func (f *formulation) installed(node int, values []float64) bool {
+	const off = 1e-8
+	return f.install == nil || f.install[node] == absent || values[f.install[node]] > off
+}
+
+// fixSinks fixes every z at its value in a solution, and returns how to free them.
+func (f *formulation) fixSinks(values []float64) (free func()) {
+	each := func(set func(z int)) {
+		for _, z := range f.install {
+			if z != absent {
+				set(z)
+			}
+		}
+	}
+	each(func(z int) { f.Columns[z].Lower, f.Columns[z].Upper = math.Round(values[z]), math.Round(values[z]) })
+	return func() { each(func(z int) { f.Columns[z].Lower, f.Columns[z].Upper = 0, 1 }) }
+}

@@ -1,0 +1,184 @@
+package central
+
+import (
+	"fmt"
+	"math"
+
+	"adalnet/problem"
+	"adalnet/problem/central/internal/lp"
+)
+
+// absent stands for a column that the program does not have.
+const absent = -1
+
+// maxCoefficients keeps a program within a few GiB, and far above what CLP solves in an hour.
+const maxCoefficients = 50_000_000
+
+// formulation is a model as a linear program, and where its variables went.
+// docs/central.md lists the rows and columns by name.
+type formulation struct {
+	lp.Program
+	net          *problem.Network
+	model        problem.Model
+	envelope     problem.Envelope
+	open, closed []bool
+
+	share []int // the column of T, by link
+	// All that follow are by node index.
+	rate      []int   // the column of r
+	demands   [][]int // the rows that a lower min_rate would ease; the first is the mean constraint
+	shortfall []int   // in an elastic program, the column that eases them
+	install   []int   // the binary column z of a sink, or absent
+	logs      []logUtility
+}
+
+// newConstraints returns the model's constraints on a routing, with no cost yet.
+func newConstraints(net *problem.Network, m problem.Model) *formulation {
+	f := &formulation{
+		net: net, model: m, envelope: m.Envelope(net.Samples),
+		rate: make([]int, len(net.Nodes)), demands: make([][]int, len(net.Nodes)),
+	}
+	f.open, f.closed = m.Forced(net)
+	f.addShares()
+	var rates []lp.Term
+	for _, i := range net.Sources() {
+		f.addSource(i)
+		rates = append(rates, lp.Term{Column: f.rate[i], Weight: 1})
+	}
+	if m.TotalRate > 0 {
+		f.AddRow("total", rates, lp.AtMost, m.TotalRate)
+	}
+	return f
+}
+
+// newFormulation returns the model without the cost of its sinks.
+func newFormulation(net *problem.Network, m problem.Model) *formulation {
+	f := newConstraints(net, m)
+	f.addRisk()
+	f.addUtility()
+	return f
+}
+
+// checkModel refuses a model that is invalid, or too large to write down.
+func checkModel(net *problem.Network, m problem.Model) error {
+	if err := m.Validate(net); err != nil {
+		return err
+	}
+	coefficients := 2 * int64(len(net.Links)+len(net.Sources()))
+	if m.Envelope(net.Samples).WeighsSamples() {
+		coefficients *= int64(net.Samples)
+	}
+	if coefficients > maxCoefficients {
+		return problem.Invalidf("the central model would have about %d coefficients, above its limit of %d: use the actors or fewer samples",
+			coefficients, maxCoefficients)
+	}
+	return nil
+}
+
+// label names a row or column by places in the node table or among the
+// samples, counted from 1. Ids are free text, which MPS cannot hold.
+func label(kind string, indexes ...int) string {
+	for _, index := range indexes {
+		kind += fmt.Sprint("_", index+1)
+	}
+	return kind
+}
+
+func (f *formulation) addShares() {
+	f.share = make([]int, len(f.net.Links))
+	for l, link := range f.net.Links {
+		f.share[l] = absent
+		if f.net.MeanRate(l) > 0 && !f.closed[link.To] {
+			f.share[l] = f.AddColumn(lp.Column{Name: label("T", link.From, link.To), Upper: 1})
+		}
+	}
+}
+
+func (f *formulation) addSource(i int) {
+	node := f.net.Nodes[i]
+	rate := lp.Column{Name: label("r", i), Lower: math.Inf(-1), Upper: math.Inf(1)}
+	if node.MaxRate != nil {
+		rate.Upper = *node.MaxRate
+	}
+	f.rate[i] = f.AddColumn(rate)
+	f.AddRow(label("time", i), f.appendShares(nil, f.net.Out(i), 1, func(int) float64 { return 1 }), lp.AtMost, 1)
+	f.AddRow(label("rate", i), append(f.netFlow(i, f.net.MeanRate), lp.Term{Column: f.rate[i], Weight: -1}), lp.Equal, 0)
+	need := f.AddRow(label("need", i), []lp.Term{{Column: f.rate[i], Weight: 1}}, lp.AtLeast, node.MinRate+f.model.Tau)
+	f.demands[i] = []int{need}
+	if f.envelope.Hard() {
+		for n := range f.net.Samples {
+			f.demands[i] = append(f.demands[i], f.addSampleRow(i, n))
+		}
+	}
+}
+
+// netFlow returns the terms of what source i sends less what it receives, when
+// each link has the given rate.
+func (f *formulation) netFlow(i int, rate func(link int) float64) []lp.Term {
+	const extra = 3 // room for the terms that callers add
+	out, in := f.net.Out(i), f.net.In(i)
+	terms := make([]lp.Term, 0, len(out)+len(in)+extra)
+	return f.appendShares(f.appendShares(terms, out, 1, rate), in, -1, rate)
+}
+
+func (f *formulation) appendShares(terms []lp.Term, links []int, sign float64, weight func(link int) float64) []lp.Term {
+	for _, l := range links {
+		if f.share[l] != absent {
+			terms = append(terms, lp.Term{Column: f.share[l], Weight: sign * weight(l)})
+		}
+	}
+	return terms
+}
+
+// addSampleRow bounds the excess of source i in sample n by the sum of the
+// given columns.
+func (f *formulation) addSampleRow(i, n int, allowances ...int) int {
+	terms := f.netFlow(i, func(l int) float64 { return f.net.Links[l].Rates[n] })
+	side := f.envelope.Margin
+	if f.envelope.Centred {
+		terms = append(terms, lp.Term{Column: f.rate[i], Weight: -1})
+	} else {
+		side += f.net.Nodes[i].MinRate
+	}
+	for _, column := range allowances {
+		terms = append(terms, lp.Term{Column: column, Weight: 1})
+	}
+	return f.AddRow(label("sample", i, n), terms, lp.AtLeast, side)
+}
+
+// reach is a size that no column exceeds at an optimum. An excess is at most a
+// source's demand, twice its inflow and its outflow.
+func (f *formulation) reach() float64 {
+	reach := -math.Log(leastRate)
+	for _, i := range f.net.Sources() {
+		reach = max(reach, f.net.Nodes[i].MinRate+math.Abs(f.envelope.Margin)+float64(2*len(f.net.In(i))+1))
+	}
+	return reach
+}
+
+// routing reads the shares from a solution. It drops the solver's dust, which
+// would count as the use of a sink, and keeps every source within its time.
+func (f *formulation) routing(values []float64) problem.Routing {
+	const dust, relativeDust = 1e-13, 1e-9
+	routing := make(problem.Routing, len(f.net.Links))
+	largest := 0.0
+	for l, column := range f.share {
+		if column != absent && f.installed(f.net.Links[l].To, values) {
+			routing[l] = min(values[column], 1)
+			largest = max(largest, routing[l])
+		}
+	}
+	for _, i := range f.net.Sources() {
+		busy := 0.0
+		for _, l := range f.net.Out(i) {
+			if routing[l] < max(dust, relativeDust*largest) {
+				routing[l] = 0
+			}
+			busy += routing[l]
+		}
+		for _, l := range f.net.Out(i) {
+			routing[l] /= max(1, busy)
+		}
+	}
+	return routing
+}

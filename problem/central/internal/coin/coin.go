@@ -1,0 +1,155 @@
+// Package coin runs COIN-OR's programs CLP and CBC on MPS files.
+package coin
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"strconv"
+	"time"
+
+	"adalnet/problem/central/internal/lp"
+)
+
+// ErrInfeasible is the error for a program that has no solution.
+var ErrInfeasible = errors.New("no solution meets the constraints")
+
+// Precision is the tolerance of CLP and CBC on constraints and reduced costs.
+const Precision = 1e-9
+
+// The files of a session.
+const (
+	modelFile  = "model.mps"
+	basisFile  = "basis.bas"
+	statusFile = "status.txt"
+	valuesFile = "values.bin"
+)
+
+// Solution is where a solver ended.
+type Solution struct {
+	Values []float64 // by column; nil if the solver was stopped before it had any
+	Prices []float64 // by row; from CLP only
+	Bound  float64   // on the optimum; from CBC only
+}
+
+// Session solves a series of programs in a temporary folder.
+type Session struct {
+	dir string
+	// last is the program whose optimal basis is in the folder, and rows its size then.
+	last *lp.Program
+	rows int
+}
+
+// NewSession returns a session that must be closed.
+func NewSession() (*Session, error) {
+	dir, err := os.MkdirTemp("", "adalnet-central-")
+	if err != nil {
+		return nil, fmt.Errorf("making a folder for the solver's files: %w", err)
+	}
+	return &Session{dir: dir}, nil
+}
+
+// Close removes the session's files.
+func (s *Session) Close() { _ = os.RemoveAll(s.dir) } // a leftover must not cost the result
+
+// Simplex solves a program with CLP, taking integer columns as continuous. If
+// the session solved the same program last, it starts from that basis: costs
+// and bounds may have changed and rows may have been added.
+//
+// When ctx ends it returns ctx's error, with the point that CLP had reached.
+func (s *Session) Simplex(ctx context.Context, p *lp.Program) (Solution, error) {
+	args := []string{"-dualSimplex"}
+	switch {
+	case s.last == p && s.rows == len(p.Rows):
+		args = []string{"-presolve", "off", "-basisIn", basisFile, "-primalSimplex"}
+	case s.last == p:
+		args = []string{"-presolve", "off", "-basisIn", basisFile, "-dualSimplex"}
+	}
+	s.last = nil
+	solution, _, err := s.solve(ctx, clp, p, append(args, "-basisOut", basisFile))
+	if err == nil {
+		s.last, s.rows = p, len(p.Rows)
+	}
+	return solution, err
+}
+
+// BranchAndCut solves a mixed-integer program with CBC, until the objective is
+// within gap·max(1, |objective|) of the optimum.
+//
+// When ctx ends it returns ctx's error, with the best solution that CBC had.
+func (s *Session) BranchAndCut(ctx context.Context, p *lp.Program, gap float64) (Solution, error) {
+	increment := gap / 10 // CBC prunes what cannot improve by this much, so its bound is off by as much
+	args := []string{
+		"-integerTolerance", number(Precision), "-increment", number(increment),
+		"-allowableGap", number(gap / 2), "-ratioGap", number(gap / 2),
+	}
+	if deadline, ok := ctx.Deadline(); ok { // its heuristics heed a limit sooner than a signal
+		args = append(args, "-timeMode", "elapsed", "-seconds", number(max(0, time.Until(deadline).Seconds())))
+	}
+	solution, log, err := s.solve(ctx, cbc, p, append(args, "-solve"))
+	solution.Prices, solution.Bound = nil, math.Inf(-1)
+	if err == nil {
+		unexplored, _ := lastNumber(log, gapAtExit)
+		solution.Bound = p.Cost(solution.Values) - max(unexplored, increment)
+	} else if bound, ok := lastNumber(log, bestPossible); ok {
+		solution.Bound = bound - increment - printedPrecision*math.Abs(bound)
+	}
+	return solution, err
+}
+
+func (s *Session) solve(ctx context.Context, solver program, p *lp.Program, commands []string) (Solution, string, error) {
+	if err := s.prepare(ctx, p); err != nil {
+		return Solution{}, "", err
+	}
+	args := []string{"-import", modelFile, "-primalTolerance", number(Precision), "-dualTolerance", number(Precision)}
+	// The text solution has eight digits, so it serves for its status line alone.
+	args = append(append(args, commands...), "-saveSolution", valuesFile, "-solution", statusFile)
+	log, err := solver.run(ctx, s.dir, args)
+	status, solution, readErr := s.read(p)
+	switch stopped := ended(ctx); {
+	case stopped != nil: // a solver that is cut short may claim anything, even infeasibility
+		if readErr != nil || status.infeasible() || status.fractional() {
+			solution = Solution{}
+		}
+		return solution, log, stopped
+	case err != nil:
+		return Solution{}, log, err
+	case status.infeasible():
+		return Solution{}, log, ErrInfeasible
+	case readErr != nil:
+		return Solution{}, log, solver.failure(fmt.Sprintf("left no readable solution (%v)", readErr), log)
+	case !status.optimal():
+		return Solution{}, log, solver.failure(fmt.Sprintf("ended with %q", status), log)
+	}
+	return solution, log, nil
+}
+
+// prepare writes the program and removes the last one's solution.
+func (s *Session) prepare(ctx context.Context, p *lp.Program) error {
+	if err := ended(ctx); err != nil {
+		return err
+	}
+	for _, name := range []string{statusFile, valuesFile} {
+		if err := os.RemoveAll(filepath.Join(s.dir, name)); err != nil {
+			return err
+		}
+	}
+	file, err := os.Create(filepath.Join(s.dir, modelFile))
+	if err != nil {
+		return err
+	}
+	return errors.Join(p.WriteMPS(file), file.Close())
+}
+
+// ended is ctx.Err without the moment between a deadline and its timer.
+func ended(ctx context.Context) error {
+	if deadline, ok := ctx.Deadline(); ok && ctx.Err() == nil && !time.Now().Before(deadline) {
+		return context.DeadlineExceeded
+	}
+	return ctx.Err()
+}
+
+func number(v float64) string { return strconv.FormatFloat(v, 'g', -1, 64) }

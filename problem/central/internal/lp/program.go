@@ -1,0 +1,98 @@
+// Package lp holds a linear program, possibly with binary columns, and writes it as MPS.
+package lp
+
+import (
+	"math"
+	"slices"
+)
+
+// Sense relates the sum of a row's terms to its right-hand side.
+type Sense byte
+
+// The senses, by their letters in MPS.
+const (
+	AtMost  Sense = 'L'
+	AtLeast Sense = 'G'
+	Equal   Sense = 'E'
+)
+
+// Column is a variable. Its bounds may be infinite.
+type Column struct {
+	Name         string
+	Lower, Upper float64
+	Cost         float64
+	Integer      bool
+}
+
+// Term is a coefficient on a column, which a row may name only once.
+type Term struct {
+	Column int
+	Weight float64
+}
+
+// Row is a constraint.
+type Row struct {
+	Name  string
+	Terms []Term
+	Sense Sense
+	Side  float64 // the right-hand side
+}
+
+// Program minimises the columns' cost subject to the rows. Names hold no
+// blanks and are unique among columns and among rows.
+type Program struct {
+	Columns []Column
+	Rows    []Row
+}
+
+// AddColumn returns the index of the new column.
+func (p *Program) AddColumn(c Column) int {
+	p.Columns = append(p.Columns, c)
+	return len(p.Columns) - 1
+}
+
+// AddRow returns the index of the new row. It keeps terms.
+func (p *Program) AddRow(name string, terms []Term, sense Sense, side float64) int {
+	p.Rows = append(p.Rows, Row{name, terms, sense, side})
+	return len(p.Rows) - 1
+}
+
+// HasIntegers reports whether the program is a mixed-integer one.
+func (p *Program) HasIntegers() bool {
+	return slices.ContainsFunc(p.Columns, func(c Column) bool { return c.Integer })
+}
+
+// Cost returns the objective at the given values of the columns.
+func (p *Program) Cost(values []float64) float64 {
+	total := 0.0
+	for c, column := range p.Columns {
+		total += column.Cost * values[c]
+	}
+	return total
+}
+
+// Bound returns the Lagrangian lower bound that prices on the rows prove. It
+// holds for any prices, so it takes nothing on a solver's word. reach stands in
+// for infinite bounds: some optimum must have no column beyond ±reach.
+func (p *Program) Bound(prices []float64, reach float64) float64 {
+	reduced := make([]float64, len(p.Columns))
+	bound := 0.0
+	for r, row := range p.Rows {
+		price := prices[r]
+		if row.Sense == AtMost && price > 0 || row.Sense == AtLeast && price < 0 {
+			continue
+		}
+		bound += price * row.Side
+		for _, term := range row.Terms {
+			reduced[term.Column] -= price * term.Weight
+		}
+	}
+	for c, column := range p.Columns {
+		cost := column.Cost + reduced[c]
+		bound += min(cost*max(column.Lower, -reach), cost*min(column.Upper, reach))
+	}
+	if math.IsNaN(bound) {
+		return math.Inf(-1)
+	}
+	return bound
+}

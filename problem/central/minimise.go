@@ -1,0 +1,140 @@
+package central
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"time"
+
+	"adalnet/problem"
+	"adalnet/problem/central/internal/coin"
+)
+
+const (
+	// maxCutRounds ends cutting planes that rounding keeps from converging.
+	maxCutRounds = 2000
+	// cutMargin makes cutting planes go well inside the tolerance, since a small
+	// violation at a high price is a large error in the objective.
+	cutMargin = 100
+)
+
+// candidate is a routing with its figures under the run's model.
+type candidate struct {
+	routing problem.Routing
+	problem.Score
+}
+
+// beats prefers the lower objective among routings that are within the
+// tolerance, and otherwise the lower violation.
+func (c candidate) beats(other candidate, tolerance float64) bool {
+	switch {
+	case c.routing == nil || other.routing == nil:
+		return c.routing != nil
+	case max(c.MaxViolation, other.MaxViolation) > tolerance:
+		return c.MaxViolation < other.MaxViolation
+	}
+	return c.Objective <= other.Objective
+}
+
+// observer sees each solution of a program, with the bound that comes with it.
+type observer func(values []float64, bound float64)
+
+// relaxed solves a formulation with CLP, taking binaries as continuous, and
+// cuts until its curved parts hold.
+func (r *run) relaxed(ctx context.Context, f *formulation, observe observer) (coin.Solution, error) {
+	var previous []float64
+	for round := 0; ; round++ {
+		solution, err := r.session.Simplex(ctx, &f.Program)
+		r.runs++
+		if solution.Values != nil {
+			solution.Bound = f.Bound(solution.Prices, f.reach())
+			observe(solution.Values, solution.Bound)
+		}
+		stuck := round == maxCutRounds || slices.Equal(solution.Values, previous)
+		if err != nil || stuck || !f.cut(solution.Values, r.Tolerance/cutMargin) {
+			return solution, err
+		}
+		previous = solution.Values
+	}
+}
+
+// mixed solves a formulation with CBC and returns its best values. A curved one
+// goes by outer approximation: CBC chooses sinks, and cutting planes on that
+// choice yield a solution and more cuts, until CBC has no better choice.
+func (r *run) mixed(ctx context.Context, f *formulation, observe observer) ([]float64, error) {
+	var best []float64
+	var tried [][]bool
+	for {
+		master, err := r.session.BranchAndCut(ctx, &f.Program, r.Tolerance/2)
+		r.runs++
+		observe(master.Values, master.Bound)
+		if err != nil || !f.curved() {
+			return master.Values, err
+		}
+		choice := make([]bool, len(f.net.Nodes))
+		for j := range choice {
+			choice[j] = f.installed(j, master.Values)
+		}
+		if slices.ContainsFunc(tried, func(t []bool) bool { return slices.Equal(t, choice) }) {
+			if best == nil { // CLP refused this choice, and CBC's tolerance let it pass
+				return nil, coin.ErrInfeasible
+			}
+			return best, nil
+		}
+		tried = append(tried, choice)
+
+		free := f.fixSinks(master.Values)
+		fixed, err := r.relaxed(ctx, f, func(values []float64, _ float64) { observe(values, master.Bound) })
+		free()
+		switch {
+		case errors.Is(err, coin.ErrInfeasible): // the new cuts rule this choice out
+			continue
+		case err != nil:
+			return best, err
+		case best == nil || f.Cost(fixed.Values) < f.Cost(best):
+			best = fixed.Values
+		}
+		if problem.Gap(f.Cost(best), master.Bound) <= r.Tolerance/2 {
+			return best, nil
+		}
+	}
+}
+
+// ignore is the observer of a program whose objective is not the model's.
+func ignore([]float64, float64) {}
+
+// track returns the observer that keeps the best routing and bound of a stage,
+// and reports them.
+func (r *run) track(f *formulation, stage string) observer {
+	return func(values []float64, bound float64) {
+		r.bound = max(r.bound, bound)
+		if values == nil {
+			return
+		}
+		c := r.score(f, values)
+		if c.beats(r.best, max(r.Tolerance/cutMargin, shallowestCut)) {
+			r.best = c
+		}
+		progress := problem.Progress{
+			Iteration: r.runs, Stage: stage, Objective: c.Objective, LowerBound: r.bound,
+			Gap: problem.Gap(c.Objective, r.bound), MaxViolation: c.MaxViolation,
+			Sinks: len(c.SelectedSinks), Seconds: time.Since(r.started).Seconds(),
+		}
+		r.history = append(r.history, progress)
+		if r.Progress != nil {
+			r.Progress(progress)
+		}
+	}
+}
+
+// trackRoutings is track for a stage whose bounds say nothing of the model's objective.
+func (r *run) trackRoutings(f *formulation, stage string) observer {
+	track := r.track(f, stage)
+	return func(values []float64, _ float64) { track(values, math.Inf(-1)) }
+}
+
+func (r *run) score(f *formulation, values []float64) candidate {
+	routing := f.routing(values)
+	return candidate{routing, problem.Evaluate(r.net, r.model, routing)}
+}
