@@ -45,7 +45,7 @@ func (f *solverFlags) register(cmd *cobra.Command) {
 	flags.StringVar(&f.encoding, "encoding", wire.Encoding{}.String(), "`format` of values in messages: msgpack, or int16|uint16|int32|uint32[:SCALE][:truncate]")
 	flags.Var((*durationFlag)(&o.StallAfter), "stall-after", "end as stalled after this long without progress (default automatic)")
 	flags.BoolVar(&o.DropSilent, "drop-silent", false, "after a stall, go on without the nodes that fell silent")
-	flags.StringVar(&o.Checkpoint, "checkpoint", "", "save the run's state in this `folder` as it goes")
+	flags.StringVar(&o.Checkpoint, "checkpoint", "", "save the run's state in this `DIR` as it goes")
 	flags.BoolVar(&o.Resume, "resume", false, "go on from the state in --checkpoint")
 }
 

@@ -2,6 +2,7 @@
 package solver
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -18,6 +19,15 @@ type Request struct {
 	// Timeout ends the run with status limit. Zero means never.
 	Timeout time.Duration
 	Actors  actors.Options
+}
+
+// Tolerance returns the tolerance that the request asks for or leaves in force.
+func (r Request) Tolerance() float64 {
+	const actorsDefault = 1e-3
+	if r.Central {
+		return cmp.Or(r.Actors.Tolerance, central.DefaultTolerance)
+	}
+	return cmp.Or(r.Actors.Tolerance, actorsDefault)
 }
 
 // Solve runs the request. An infeasible problem, a limit, a stall and a

@@ -1,0 +1,103 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"adalnet/cmd/adalnet/internal/evaluation"
+	"adalnet/cmd/adalnet/internal/summary"
+	"adalnet/problem"
+	"adalnet/problem/atomicfile"
+	"adalnet/problem/scenario"
+)
+
+func init() { commands = append(commands, newEvaluateCommand) }
+
+type evaluateCommand struct {
+	scenario scenarioFlags
+	model    modelFlags
+	json     bool
+	out      string
+}
+
+func newEvaluateCommand() *cobra.Command {
+	var e evaluateCommand
+	cmd := &cobra.Command{
+		Use:   "evaluate [DIR] RESULT.json",
+		Short: "Score a routing on a scenario's samples",
+		Long: `Score the routing of a result on the samples in DIR, which may be other samples
+than it was solved on.
+
+The model is the one in the result, with any flag given here in place of its
+setting. A link of the routing that the scenario lacks counts with a rate of 0.
+The exit code is 0 even if the routing breaks a constraint on these samples.`,
+		Example: `  adalnet evaluate tomorrow result.json
+  adalnet evaluate demo result.json --beta 0.99 --json`,
+		Args: cobra.RangeArgs(1, 2),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			last := len(args) - 1
+			return e.run(cmd, cmp.Or(args[:last]...), args[last])
+		},
+	}
+	cmd.Flags().SortFlags = false
+	e.scenario.register(cmd)
+	e.model.register(cmd)
+	cmd.Flags().BoolVar(&e.json, "json", false, "print the score as JSON in place of the summary")
+	cmd.Flags().StringVar(&e.out, "out", "", "write the score as JSON to `FILE`")
+	return cmd
+}
+
+func (e *evaluateCommand) run(cmd *cobra.Command, dir, resultPath string) error {
+	if err := checkOutputs(append(scenarioInputs(e.scenario, dir), resultPath), e.out); err != nil {
+		return err
+	}
+	result, err := scenario.ReadResult(resultPath)
+	if err != nil {
+		return err
+	}
+	if result.Status == problem.Infeasible {
+		return problem.Invalidf("%s holds no routing: its problem was infeasible", resultPath)
+	}
+	net, err := e.scenario.load(dir)
+	if err != nil {
+		return err
+	}
+	placed, err := evaluation.Place(net, result.Routing)
+	if err != nil {
+		return fmt.Errorf("%s: %w", resultPath, err)
+	}
+	m, err := e.modelOf(cmd, result)
+	if err = cmp.Or(err, m.Validate(net)); err != nil {
+		return fmt.Errorf("the settings of %s, with the flags given: %w", resultPath, err)
+	}
+	if remark := placed.Remark(); remark != "" {
+		fmt.Fprintln(cmd.ErrOrStderr(), remark)
+	}
+	return e.write(cmd, placed, m)
+}
+
+func (e *evaluateCommand) modelOf(cmd *cobra.Command, result *problem.Result) (problem.Model, error) {
+	m := result.Settings.Model
+	if m.Risk == "" { // a routing from elsewhere, without settings
+		m = problem.DefaultModel()
+	}
+	if e.model.given.Select == problem.L1 { // which does not count sinks
+		m.MaxSinks = 0
+	}
+	return e.model.override(cmd, m)
+}
+
+func (e *evaluateCommand) write(cmd *cobra.Command, placed evaluation.Placed, m problem.Model) error {
+	writeJSON := func(w io.Writer) error { return printIndented(w, placed.Evaluate(m)) }
+	var unsaved error
+	if e.out != "" {
+		unsaved = atomicfile.Write(e.out, writeJSON)
+	}
+	if e.json {
+		return cmp.Or(unsaved, writeJSON(cmd.OutOrStdout()))
+	}
+	return cmp.Or(unsaved, summary.Score(cmd.OutOrStdout(), placed.Net, m, placed.Routing))
+}

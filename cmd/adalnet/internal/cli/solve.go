@@ -1,0 +1,145 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"adalnet/cmd/adalnet/internal/progress"
+	"adalnet/cmd/adalnet/internal/solver"
+	"adalnet/problem"
+	"adalnet/problem/central"
+)
+
+func init() { commands = append(commands, newSolveCommand) }
+
+type solveCommand struct {
+	scenario  scenarioFlags
+	model     modelFlags
+	solver    solverFlags
+	transport transportFlags
+	faults    faultFlags
+	output    resultFlags
+	profile   profileFlags
+	verify    bool
+}
+
+func newSolveCommand() *cobra.Command {
+	var s solveCommand
+	cmd := &cobra.Command{
+		Use:   "solve [DIR]",
+		Short: "Choose sinks and routing",
+		Long: `Choose which sinks to install and how each source shares its time among its links.
+
+DIR holds nodes.csv and links.csv, and is the current folder by default. The run
+ends when it has proven its answer within --tol. Ctrl-C ends it sooner, with the
+best result so far.
+
+Exit codes: 0 converged, 1 failure, 2 bad flags or input, 3 infeasible, 4 stopped early.`,
+		Example: `  adalnet solve demo
+  adalnet solve demo --beta 0.95 --max-sinks 3 --out result.json
+  adalnet solve demo --select l1 --tol 1e-4 --verify
+  adalnet solve demo --select exact --timeout 1m --json`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return s.profile.around(func() error { return s.run(cmd, cmp.Or(args...)) })
+		},
+	}
+	cmd.Flags().SortFlags = false
+	s.scenario.register(cmd)
+	s.model.register(cmd)
+	s.solver.register(cmd)
+	s.transport.register(cmd)
+	s.faults.register(cmd)
+	cmd.Flags().BoolVar(&s.verify, "verify", false, "solve centrally too and print the difference")
+	s.output.register(cmd)
+	s.profile.register(cmd)
+	return cmd
+}
+
+func (s *solveCommand) run(cmd *cobra.Command, dir string) error {
+	m, err := s.model.model(cmd)
+	if err != nil {
+		return err
+	}
+	if err := checkOutputs(scenarioInputs(s.scenario, dir), append(s.output.files(), s.profile.path)...); err != nil {
+		return err
+	}
+	net, err := s.scenario.load(dir)
+	if err != nil {
+		return err
+	}
+	request, err := s.solver.request(cmd, net, m)
+	if err != nil {
+		return err
+	}
+	if err := s.checkVerify(net, request); err != nil {
+		return err
+	}
+	result, err := s.solve(cmd, net, request)
+	if err != nil {
+		return err
+	}
+	var unverified error
+	if s.verify {
+		unverified = s.addVerdict(cmd, net, result, request)
+	}
+	return cmp.Or(errors.Join(s.output.write(cmd, net, result), unverified), exitFor(result.Status))
+}
+
+func (s *solveCommand) solve(cmd *cobra.Command, net *problem.Network, request solver.Request) (*problem.Result, error) {
+	cleanup, err := s.transport.apply(cmd.Context(), cmd, net, &request)
+	if err != nil {
+		return nil, err
+	}
+	defer cleanup()
+	if err := s.faults.apply(net, &request); err != nil {
+		return nil, err
+	}
+	if bar := progress.NewBar(cmd.ErrOrStderr(), request.Tolerance()); bar != nil {
+		defer bar.Clear()
+		request.Actors.Progress = bar.Show
+	}
+	return solver.Solve(cmd.Context(), net, request)
+}
+
+// checkVerify finds out before the actors run whether their result can be verified.
+func (s *solveCommand) checkVerify(net *problem.Network, request solver.Request) error {
+	switch {
+	case !s.verify:
+		return nil
+	case request.Central:
+		return problem.Invalidf("--verify checks the actors against the central method, and this run is central already")
+	}
+	if err := central.Check(net, request.Model); err != nil {
+		return fmt.Errorf("--verify: %w", err)
+	}
+	return nil
+}
+
+// addVerdict notes in the result how it compares with the central method's.
+func (s *solveCommand) addVerdict(cmd *cobra.Command, net *problem.Network, result *problem.Result, request solver.Request) error {
+	verdict, err := solver.Verify(cmd.Context(), net, result, request.Timeout)
+	if err != nil {
+		result.Notes = append(result.Notes, fmt.Sprintf("Not verified: %v.", err))
+		return fmt.Errorf("--verify: %w", err)
+	}
+	result.Notes = append(result.Notes, verdict)
+	if s.output.json {
+		fmt.Fprintln(cmd.ErrOrStderr(), verdict)
+	}
+	return nil
+}
+
+// exitFor returns what ends a command whose run had the given status.
+func exitFor(status problem.Status) error {
+	switch status {
+	case problem.Converged:
+		return nil
+	case problem.Infeasible:
+		return exitCode(exitInfeasible)
+	}
+	return exitCode(exitStoppedEarly)
+}

@@ -1,0 +1,170 @@
+// Package summary describes results in words and small tables, for a terminal.
+package summary
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"strings"
+
+	"adalnet/problem"
+)
+
+// Result describes the outcome of a solve.
+func Result(w io.Writer, net *problem.Network, r *problem.Result) error {
+	var p page
+	p.outcome(r)
+	if r.Status != problem.Infeasible {
+		p.sinks(r)
+		p.sources(net, r)
+		p.table(objectiveRows(r), boundRows(r), violationRows(r), runRows(r))
+	}
+	p.notes(r.Notes)
+	return p.writeTo(w)
+}
+
+// Outcome is the part of [Result] that says how a run ended, and why.
+func Outcome(w io.Writer, r *problem.Result) error {
+	var p page
+	p.outcome(r)
+	p.notes(r.Notes)
+	return p.writeTo(w)
+}
+
+// Score describes what a routing achieves, with no claim that it is the best.
+func Score(w io.Writer, net *problem.Network, m problem.Model, routing problem.Routing) error {
+	r := problem.NewResult(net, m, "", routing, math.Inf(-1))
+	var p page
+	p.line("On %s, the routing overflows in %s of cases and has the objective %s.",
+		count(net.Samples, "sample"), percent(r.ViolationRatio), figure(r.Objective))
+	p.sinks(r)
+	p.sources(net, r)
+	p.table(objectiveRows(r), violationRows(r))
+	return p.writeTo(w)
+}
+
+func (p *page) outcome(r *problem.Result) {
+	p.line("%s", headline(r))
+	if len(r.Lost) > 0 {
+		p.line("Dropped after falling silent: %s. The figures leave them out.", names(r.Lost))
+	}
+	p.unserved(r.Unserved)
+	p.waiting(r.Waiting)
+}
+
+func headline(r *problem.Result) string {
+	switch r.Status {
+	case problem.Converged:
+		return fmt.Sprintf("Converged: objective %s with %s.", figure(r.Objective), count(len(r.SelectedSinks), "sink"))
+	case problem.Infeasible:
+		return "Infeasible: no routing meets the constraints."
+	}
+	cause := map[problem.Status]string{
+		problem.Limit:       "Stopped at the limit",
+		problem.Stalled:     "Stalled",
+		problem.Interrupted: "Interrupted",
+	}[r.Status]
+	if r.MaxViolation > r.Settings.Tolerance {
+		return cause + ": the best routing so far still breaks a constraint."
+	}
+	return cause + ": this is the best routing so far."
+}
+
+func (p *page) unserved(unserved []problem.Unserved) {
+	if len(unserved) == 0 {
+		return
+	}
+	rows := []row{{"Cannot be served", "cause", ""}}
+	for _, u := range unserved {
+		rows = append(rows, row{"  " + name(u.Source), string(u.Cause), printable(u.Detail)})
+	}
+	p.table(abridge(rows, longList))
+}
+
+func (p *page) waiting(waits []problem.Wait) {
+	if len(waits) == 0 {
+		return
+	}
+	rows := []row{{"Waiting", "at flag", "for"}}
+	for _, wait := range waits {
+		rows = append(rows, row{"  " + name(wait.Node), fmt.Sprint(wait.Flag), names(wait.For)})
+	}
+	p.table(abridge(rows, longList))
+}
+
+func (p *page) notes(notes []string) {
+	if len(notes) > 0 {
+		p.line("")
+	}
+	for _, note := range notes {
+		p.line("%s", printable(note))
+	}
+}
+
+func objectiveRows(r *problem.Result) []row {
+	return []row{{"Model", describeModel(r.Settings.Model)}, {"Objective", figure(r.Objective)}}
+}
+
+func describeModel(m problem.Model) string {
+	parts := []string{"risk " + name(m.Risk)}
+	add := func(label string, value float64, matters bool) {
+		if matters {
+			parts = append(parts, fmt.Sprintf("%s %g", label, value))
+		}
+	}
+	add("beta", m.Beta, m.Risk != "semideviation" && m.Risk != "mean" && m.Risk != "worst")
+	add("theta", m.Theta, m.Risk == "semideviation")
+	add(string(m.Utility)+" utility, sigma", m.Sigma, m.Sigma > 0)
+	add("kappa", m.Kappa, true)
+	add("tau", m.Tau, m.Tau > 0)
+	add("total rate", m.TotalRate, m.TotalRate > 0)
+	add("max sinks", float64(m.MaxSinks), m.MaxSinks > 0)
+	return strings.Join(append(parts, "select "+string(m.Select)), ", ")
+}
+
+func boundRows(r *problem.Result) []row {
+	if math.IsInf(r.LowerBound, -1) {
+		return []row{{"Lower bound", "none yet"}}
+	}
+	bound := figure(r.LowerBound)
+	if r.Settings.Select == problem.Reweight {
+		bound += " for routings over the selected sinks, not for the choice of sinks"
+	}
+	return []row{{"Lower bound", bound}, {"Gap", fmt.Sprintf("%.2g (tolerance %g)", r.Gap, r.Settings.Tolerance)}}
+}
+
+func violationRows(r *problem.Result) []row {
+	return []row{
+		{"Violation", fmt.Sprintf("%.2g at most, of any constraint", r.MaxViolation)},
+		{"Overflow", percent(r.ViolationRatio) + " of (source, sample) pairs"},
+	}
+}
+
+func runRows(r *problem.Result) []row {
+	run := []string{r.Settings.Method}
+	if r.Settings.Split != "" {
+		run = append(run, r.Settings.Split+" split")
+	}
+	if r.Settings.Transport != "" {
+		run = append(run, "over "+r.Settings.Transport)
+	}
+	step := "iteration"
+	if r.Settings.Method == "central" {
+		step = "solver run"
+	}
+	rows := []row{{"Run", fmt.Sprintf("%s: %s in %.2f s", strings.Join(run, ", "), count(r.Iterations, step), r.Seconds)}}
+	if r.Messages == 0 {
+		return rows
+	}
+	traffic := []string{grouped(r.Messages)}
+	add := func(n int64, noun string) {
+		if n > 0 {
+			traffic = append(traffic, count(n, noun))
+		}
+	}
+	add(r.Bytes, "byte")
+	add(r.Retransmissions, "retransmission")
+	add(r.Drops, "drop")
+	add(r.Restarts, "restart")
+	return append(rows, row{"Messages", strings.Join(traffic, "; ")})
+}
