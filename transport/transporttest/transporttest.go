@@ -22,6 +22,14 @@ type Pair func(t *testing.T, e wire.Encoding) (first, second transport.Transport
 // monitor and the even nodes. The suite uses addresses below [Nodes].
 func OnFirst(a transport.Address) bool { return a == transport.Monitor || a%2 == 0 }
 
+// NextHop routes between the two ends of a [Pair], numbered 0 and 1.
+func NextHop(a transport.Address) (end int, ok bool) {
+	if OnFirst(a) {
+		return 0, true
+	}
+	return 1, true
+}
+
 // Nodes is the number of nodes that the suite addresses.
 const Nodes = 300
 
@@ -73,10 +81,10 @@ type rig struct {
 }
 
 func (r *rig) host(a transport.Address) transport.Transport {
-	if OnFirst(a) {
-		return r.ends[0]
-	}
-	return r.ends[1]
+	end, _ := NextHop(a)
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.ends[end]
 }
 
 func (r *rig) distinctEnds() []transport.Transport { return slices.Compact(slices.Clone(r.ends[:])) }
