@@ -1,0 +1,122 @@
+// Package queue sends packets over a routing, slot by slot, to show what its
+// rates mean for queues, delay and loss.
+//
+// In each slot every source picks one receiver, or none, with the probabilities
+// of the routing, and sends its oldest packet. The packet gets through with the
+// link's rate in the current sample; otherwise it stays first in line. Then the
+// source makes its own packets. A packet moves at most one hop in a slot, and
+// one that meets a full queue is lost.
+package queue
+
+import (
+	"context"
+
+	"adalnet/problem"
+)
+
+// Limits on a [Config].
+const (
+	MaxSlots = 10_000_000
+	MaxRuns  = 10_000
+)
+
+const (
+	maxBacklog  = 50_000_000 // packets in all queues together
+	maxRate     = 1000       // packets that a source makes in a slot
+	tracePoints = 100
+	// shareSlack is how far a source's shares may add up beyond 1, as those of a
+	// solution within its tolerance can. They are then scaled down.
+	shareSlack = 0.01
+)
+
+// Config describes an experiment. Routings that are simulated with one Config
+// meet the same samples and make the same packets, run for run.
+type Config struct {
+	Slots     int     `json:"slots"`     // the length of a run, which starts with empty queues
+	Runs      int     `json:"runs"`      // independent repetitions
+	Coherence int     `json:"coherence"` // slots for which a sample holds before another is drawn
+	Capacity  int     `json:"capacity"`  // packets that a queue holds; 0 for no limit
+	Load      float64 `json:"load"`      // a source makes Load × its minimum rate
+	// Saturate replaces Load: a source makes a packet whenever it has none to
+	// send. What it sends less what it receives then tends to the rate r of (1).
+	Saturate bool   `json:"saturate"`
+	Seed     uint64 `json:"seed"`
+}
+
+// DefaultConfig returns the experiment that `adalnet simulate` runs without flags.
+func DefaultConfig() Config {
+	return Config{Slots: 10_000, Runs: 10, Coherence: 20, Load: 1, Seed: 1}
+}
+
+// Outcome is what happened in the runs of an experiment.
+type Outcome struct {
+	Runs []Run
+	// Times are the numbers of slots after which queues were recorded.
+	Times []int
+	// Traces has, by node and time, the mean over runs of a source's queue length
+	// or of the packets that a sink has received.
+	Traces [][]float64
+}
+
+// Run counts the packets of one run: Generated = Delivered + Lost + Queued.
+type Run struct {
+	Generated, Delivered, Lost, Queued int64
+
+	// MeanDelay and Delay95, the 95th percentile, are the slots that delivered
+	// packets took. They are NaN if none was delivered.
+	MeanDelay, Delay95 float64
+	MeanBacklog        float64 // packets in all queues, averaged over slots
+	Backlog            []int64 // packets in all queues at each of Outcome.Times
+	Nodes              []NodeRun
+}
+
+// NodeRun counts the packets at one node. At a source,
+// Generated + Received = Sent + Lost + Queued.
+type NodeRun struct {
+	Generated, Received, Sent, Lost, Queued int64
+
+	MeanQueue float64
+}
+
+// Simulate runs an experiment. The outcome depends on its arguments alone.
+// Errors in those wrap [problem.ErrInvalid].
+func Simulate(ctx context.Context, net *problem.Network, routing problem.Routing, config Config) (*Outcome, error) {
+	if err := config.Validate(); err != nil {
+		return nil, err
+	}
+	sources, err := newSources(net, routing, config)
+	if err != nil {
+		return nil, err
+	}
+	outcome := &Outcome{Traces: make([][]float64, len(net.Nodes))}
+	points := min(tracePoints, config.Slots)
+	for k := range points + 1 {
+		outcome.Times = append(outcome.Times, k*config.Slots/points)
+	}
+	for i := range outcome.Traces {
+		outcome.Traces[i] = make([]float64, len(outcome.Times))
+	}
+	for run := range config.Runs {
+		if err := newSimulation(net, sources, config, run).run(ctx, outcome); err != nil {
+			return nil, err
+		}
+	}
+	return outcome, nil
+}
+
+// Validate checks that the experiment is within the limits.
+func (c Config) Validate() error {
+	switch {
+	case c.Slots < 1 || c.Slots > MaxSlots:
+		return problem.Invalidf("slots must be from 1 to %d, not %d", MaxSlots, c.Slots)
+	case c.Runs < 1 || c.Runs > MaxRuns:
+		return problem.Invalidf("runs must be from 1 to %d, not %d", MaxRuns, c.Runs)
+	case c.Coherence < 1:
+		return problem.Invalidf("coherence must be at least 1 slot, not %d", c.Coherence)
+	case c.Capacity < 0:
+		return problem.Invalidf("capacity must be at least 0, not %d", c.Capacity)
+	case !(c.Load >= 0 && c.Load <= maxRate):
+		return problem.Invalidf("load must be from 0 to %d, not %v", maxRate, c.Load)
+	}
+	return nil
+}
