@@ -1,0 +1,131 @@
+package report
+
+import (
+	"fmt"
+	"strings"
+
+	"adalnet/problem"
+)
+
+func (s solution) headline() string {
+	switch {
+	case s.Status == problem.Infeasible:
+		return "No routing can serve every source"
+	case s.Status != problem.Converged:
+		return map[problem.Status]string{
+			problem.Limit:       "The run reached its limit",
+			problem.Stalled:     "The run stalled",
+			problem.Interrupted: "The run was interrupted",
+		}[s.Status] + " before it had a proven answer"
+	case len(s.SelectedSinks) == 0:
+		return "No access point is needed"
+	}
+	return fmt.Sprintf("Install %s of %s", Fixed(float64(len(s.SelectedSinks)), 0), Count(len(s.net.Sinks()), "access point"))
+}
+
+func (s solution) summary() []string {
+	paragraphs := []string{s.choice() + " " + s.reliability(), s.proof()}
+	if s.Status == problem.Infeasible {
+		paragraphs = []string{s.obstacle()}
+	}
+	if len(s.Lost) > 0 {
+		paragraphs = append(paragraphs, fmt.Sprintf("The run went on without %s, which fell silent. All figures speak of the network that is left.", List(s.Lost, 10)))
+	}
+	for _, note := range s.Notes {
+		paragraphs = append(paragraphs, "Note: "+note)
+	}
+	return paragraphs
+}
+
+func (s solution) choice() string {
+	switch n := len(s.SelectedSinks); {
+	case n == 0:
+		return "The routing sends nothing to any access point."
+	case n > 16:
+		return fmt.Sprintf("The routing uses the %s marked on the map and listed below.", Count(n, "access point"))
+	}
+	return fmt.Sprintf("The routing uses %s.", List(s.SelectedSinks, 16))
+}
+
+func (s solution) reliability() string {
+	if s.ViolationRatio == 0 {
+		return "No source overflows in any sample: each can always send all that it makes and receives."
+	}
+	worst := s.sources[0]
+	return fmt.Sprintf("On average a source overflows, which means that its queue grows, in %s of the samples. That happens most at %s, in %s.",
+		Percent(s.ViolationRatio), worst.ID, Percent(worst.ViolationRatio))
+}
+
+func (s solution) proof() string {
+	var text strings.Builder
+	if s.Status != problem.Converged {
+		text.WriteString("This is the best routing that the run had when it stopped. ")
+	}
+	if finite(s.Gap) {
+		rivals := "no routing"
+		if s.Settings.Select == problem.Reweight {
+			rivals = "no routing over these access points"
+		}
+		fmt.Fprintf(&text, "Its objective is %s, and %s can do better than %s. ", Number(s.Objective, 6), rivals, Number(s.LowerBound, 6))
+	}
+	if s.MaxViolation > 0 {
+		fmt.Fprintf(&text, "No constraint is off by more than %s.", Number(s.MaxViolation, 2))
+	} else {
+		text.WriteString("It meets every constraint.")
+	}
+	if s.Settings.Select == problem.Reweight {
+		text.WriteString(" The choice of access points itself is heuristic: another may be better.")
+	}
+	return text.String()
+}
+
+func (s solution) obstacle() string {
+	text := "Whichever access points are installed, within the limits given, the constraints cannot all be met."
+	var names []string
+	for _, u := range s.Unserved {
+		names = append(names, u.Source)
+	}
+	if len(names) > 0 {
+		text += fmt.Sprintf(" The cause lies with %s.", List(names, 8))
+	}
+	return text + " Lower the minimum rates or the margin τ, relax the caps or the risk measure, or add sites and relays."
+}
+
+func (s solution) facts() []Fact {
+	if s.Status == problem.Infeasible {
+		return nil
+	}
+	return []Fact{
+		{Fixed(float64(len(s.SelectedSinks)), 0), "access points"},
+		{Percent(s.ViolationRatio), "of cases overflow"},
+		{Number(s.Objective, 4), "objective"},
+		{Number(s.Gap, 2), "proven gap"},
+		{Fixed(float64(s.Iterations), 0), "iterations"},
+		{Number(s.Seconds, 2) + " s", "to solve"},
+	}
+}
+
+// settings states the model and the method in a sentence each.
+func (s solution) settings() string {
+	set := s.Settings
+	model := []string{"risk " + set.Risk}
+	switch set.Risk {
+	case "avar", "chance":
+		model = append(model, fmt.Sprintf("β = %g", set.Beta))
+	case "semideviation":
+		model = append(model, fmt.Sprintf("θ = %g", set.Theta))
+	}
+	model = append(model, fmt.Sprintf("κ = %g, τ = %g, σ = %g", set.Kappa, set.Tau, set.Sigma))
+	if set.Sigma > 0 {
+		model = append(model, fmt.Sprintf("%s utility", set.Utility))
+	}
+	method := []string{set.Method}
+	if set.Split != "" {
+		method = append(method, set.Split+" split")
+	}
+	if set.Transport != "" {
+		method = append(method, set.Transport+" transport")
+	}
+	return fmt.Sprintf("Model: %s, selection by %s. Method: %s, tolerance %g.",
+		strings.Join(model, ", "), set.Select, strings.Join(method, ", "), set.Tolerance)
+}

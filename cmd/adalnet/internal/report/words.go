@@ -1,0 +1,85 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// Missing stands for a figure that does not exist or is infinite.
+const Missing = "–"
+
+func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
+
+// Fixed formats v with the given number of decimals.
+func Fixed(v float64, decimals int) string {
+	if !finite(v) {
+		return Missing
+	}
+	text := strconv.FormatFloat(v, 'f', decimals, 64)
+	digits, negative := strings.CutPrefix(text, "-")
+	whole := len(digits) - decimals - min(1, decimals)
+	for at := whole - 3; at > 0; at -= 3 {
+		digits = digits[:at] + "," + digits[at:]
+	}
+	if negative && strings.Trim(digits, "0.") != "" {
+		return "-" + digits
+	}
+	return digits
+}
+
+// Number formats v with at least the given number of significant digits.
+func Number(v float64, digits int) string {
+	switch size := math.Abs(v); {
+	case size >= 1e-4 && size < 1e12:
+		return Fixed(v, max(0, digits-1-int(math.Floor(math.Log10(size)))))
+	case v == 0 || !finite(v):
+		return Fixed(v, 0)
+	}
+	return strconv.FormatFloat(v, 'e', digits-1, 64)
+}
+
+// Percent formats a fraction so that only 0 reads as nothing.
+func Percent(fraction float64) string {
+	switch size := math.Abs(fraction); {
+	case !finite(fraction):
+		return Missing
+	case size > 0 && size < 0.001:
+		return Number(100*fraction, 1) + "%"
+	}
+	return Fixed(100*fraction, 1) + "%"
+}
+
+// Count formats a number of things whose plural ends in s.
+func Count[N int | int64](n N, thing string) string {
+	if n != 1 {
+		thing += "s"
+	}
+	return Fixed(float64(n), 0) + " " + thing
+}
+
+// List joins names as a sentence does, and counts those beyond the limit.
+func List(names []string, limit int) string {
+	switch last := len(names) - 1; {
+	case last < 1:
+		return strings.Join(names, "")
+	case last > limit:
+		return fmt.Sprintf("%s and %s more", strings.Join(names[:limit], ", "), Fixed(float64(len(names)-limit), 0))
+	default:
+		return strings.Join(names[:last], ", ") + " and " + names[last]
+	}
+}
+
+// ShellLine joins words into a command that a POSIX shell splits into the same words.
+func ShellLine(words ...string) string {
+	plain := regexp.MustCompile(`^[\w@%+:,./-][\w@%+=:,./-]*$`)
+	quoted := make([]string, len(words))
+	for k, word := range words {
+		if quoted[k] = word; !plain.MatchString(word) {
+			quoted[k] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+		}
+	}
+	return strings.Join(quoted, " ")
+}
