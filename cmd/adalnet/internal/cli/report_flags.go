@@ -1,6 +1,9 @@
 package cli
 
 import (
+	"errors"
+	"io/fs"
+	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -19,7 +22,7 @@ type reportFlags struct {
 
 func (f *reportFlags) register(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.page, "report", "", "write a self-contained page to `F.html`")
-	cmd.Flags().StringVar(&f.figures, "figures", "", "write the page's figures as files into `DIR`")
+	cmd.Flags().Var((*folderFlag)(&f.figures), "figures", "write the page's figures as files into `DIR`")
 	f.formats.register(cmd)
 }
 
@@ -113,3 +116,22 @@ func (f *figureFormats) Set(text string) error {
 
 func (f *figureFormats) String() string { return strings.Join(*f, ",") }
 func (*figureFormats) Type() string     { return "list" }
+
+// folderFlag names a folder that exists or can be made, as far as can be told
+// before the work that fills it.
+type folderFlag string
+
+func (f *folderFlag) Set(path string) error {
+	*f = folderFlag(path)
+	info, err := os.Stat(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist) && path != "":
+		return nil
+	case err == nil && !info.IsDir():
+		return errors.New("it is not a folder")
+	}
+	return err
+}
+
+func (f *folderFlag) String() string { return string(*f) }
+func (*folderFlag) Type() string     { return "folder" }

@@ -1,0 +1,131 @@
+package packets
+
+import (
+	"fmt"
+
+	"adalnet/cmd/adalnet/internal/chart"
+	"adalnet/cmd/adalnet/internal/report"
+	"adalnet/problem/queue"
+)
+
+var slotAxis = chart.Axis{Label: "slot", Integer: true, Zero: true}
+
+// Page returns the report on the comparison.
+func (c *Comparison) Page() report.Page {
+	const mostRows = 2000
+	totals := report.Section{Heading: "Packets, backlog and delay", Text: []string{c.precision() + " Delay counts delivered packets only."}, Tables: []report.Table{c.totals()}}
+	if len(c.Candidates) > 1 {
+		differences := c.differences()
+		differences.Caption = "Differences, run for run. One whose interval excludes 0 is unlikely to be chance."
+		totals.Tables = append(totals.Tables, differences)
+	}
+	return report.Page{
+		Title:   c.headline(),
+		Subject: "packet simulation on " + report.Describe(c.Net),
+		Summary: append([]string{c.setting()}, c.warnings()...),
+		Sections: []report.Section{totals, {
+			Heading: "Queues",
+			Figures: []chart.Figure{
+				c.BacklogPlot(chart.Caption{Name: "backlog", Title: "Packets in all queues, with 95% confidence bands"}),
+				c.bars(chart.Caption{Name: "queues", Title: "The longest queues"}, "mean queue (packets)", c.Net.Sources(), meanQueue),
+			},
+			Tables: []report.Table{c.byNode("mean queue at", c.Net.Sources(), meanQueue, mostRows)},
+		}, {
+			Heading: "Access points",
+			Figures: []chart.Figure{c.SinkPlot(chart.Caption{Name: "sinks", Title: "Packets at the busiest access points"})},
+			Tables:  []report.Table{c.byNode("packets at", c.Net.Sinks(), received, mostRows)},
+		}},
+	}
+}
+
+// headline names a winner only if it is clearly ahead of every other candidate.
+func (c *Comparison) headline() string {
+	if len(c.Candidates) == 1 {
+		share := c.Outcomes[0].Estimate(func(r queue.Run) float64 { return float64(r.Delivered) / float64(r.Generated) })
+		if !(share.Mean > 0) {
+			return "No packet arrives, or none in some run"
+		}
+		return fmt.Sprintf("%s of packets arrive, after %s slots on average", report.Percent(share.Mean), report.Number(c.Outcomes[0].Estimate(delay.of).Mean, 3))
+	}
+	most, fastest := c.leader(delivered, 1), c.leader(delay, -1)
+	switch {
+	case most != "" && most == fastest:
+		return most + " delivers the most packets, with the least delay"
+	case most != "" && fastest != "":
+		return most + " delivers the most packets; " + fastest + " has the least delay"
+	case most != "":
+		return most + " delivers the most packets"
+	case fastest != "":
+		return fastest + " has the least delay"
+	}
+	return "No routing is clearly ahead of all others"
+}
+
+func (c *Comparison) leader(m measure, sign float64) string {
+	for k, outcome := range c.Outcomes {
+		beaten := 0
+		for _, other := range c.Outcomes {
+			if lead := outcome.Difference(other, m.of); sign*lead.Mean > lead.Margin {
+				beaten++
+			}
+		}
+		if beaten == len(c.Outcomes)-1 {
+			return c.Candidates[k].Name
+		}
+	}
+	return ""
+}
+
+// BacklogPlot shows the packets in all queues over time.
+func (c *Comparison) BacklogPlot(caption chart.Caption) chart.Plot {
+	plot := chart.Plot{Caption: caption, X: slotAxis, Y: chart.Axis{Label: "packets waiting", Zero: true}}
+	for k, outcome := range c.Outcomes {
+		curve := chart.Series{Label: c.Candidates[k].Name}
+		for time, slot := range outcome.Times {
+			e := outcome.Estimate(backlogAt(time))
+			curve.Add(float64(slot), e.Mean)
+			curve.Margin = append(curve.Margin, e.Margin)
+		}
+		plot.Series = append(plot.Series, curve)
+	}
+	return plot
+}
+
+// TracePlot shows, for one candidate, each given source's queue or each given
+// sink's packets over time.
+func (c *Comparison) TracePlot(caption chart.Caption, candidate int, nodes []int) chart.Plot {
+	outcome := c.Outcomes[candidate]
+	plot := chart.Plot{Caption: caption, X: slotAxis, Y: chart.Axis{Label: "packets", Zero: true}}
+	for _, i := range nodes {
+		curve := chart.Series{Label: c.Net.Nodes[i].ID}
+		for time, slot := range outcome.Times {
+			curve.Add(float64(slot), outcome.Traces[i][time])
+		}
+		plot.Series = append(plot.Series, curve)
+	}
+	return plot
+}
+
+// SinkPlot shows how many packets the busiest sinks received.
+func (c *Comparison) SinkPlot(caption chart.Caption) chart.Plot {
+	return c.bars(caption, "packets received", c.Net.Sinks(), received)
+}
+
+func (c *Comparison) bars(caption chart.Caption, label string, nodes []int, figure func(node int) func(queue.Run) float64) chart.Plot {
+	nodes = c.ranked(nodes, figure)
+	nodes = nodes[:min(len(nodes), max(3, 20/(1+len(c.Candidates))))]
+	plot := chart.Plot{Caption: caption, Y: chart.Axis{Label: label, Zero: true}}
+	for _, i := range nodes {
+		plot.X.Names = append(plot.X.Names, c.Net.Nodes[i].ID)
+	}
+	for k, outcome := range c.Outcomes {
+		bars := chart.Series{Label: c.Candidates[k].Name, Kind: chart.Bars}
+		for place, i := range nodes {
+			e := outcome.Estimate(figure(i))
+			bars.Add(float64(place), e.Mean)
+			bars.Margin = append(bars.Margin, e.Margin)
+		}
+		plot.Series = append(plot.Series, bars)
+	}
+	return plot
+}

@@ -1,0 +1,128 @@
+// Package sweep solves a scenario at every point of a grid of settings.
+package sweep
+
+import (
+	"slices"
+	"strings"
+)
+
+// Dimension is a setting that a sweep can vary. All but loss are flags of
+// `adalnet solve`.
+type Dimension struct {
+	Name    string
+	Symbol  string // in figures
+	Default string // empty for automatic or none
+	Kind    Kind
+	// Solver marks a setting that changes how the answer is reached, not the problem.
+	Solver bool
+	// applies reports whether the setting means anything at a point. Nil means always.
+	applies func(Point) bool
+}
+
+// Kind is the type of a dimension's values.
+type Kind int
+
+// The kinds of value.
+const (
+	Word Kind = iota
+	Real
+	Whole
+)
+
+// Dimensions lists the settings in the order of the table's columns.
+var Dimensions = []Dimension{
+	{Name: "risk", Default: "avar"},
+	{Name: "beta", Symbol: "β", Default: "0.9", Kind: Real, applies: riskIsNot("semideviation", "mean", "worst")},
+	{Name: "theta", Symbol: "θ", Default: "1", Kind: Real, applies: riskIsNot("avar", "chance", "mean", "worst")},
+	{Name: "utility", Default: "linear"},
+	{Name: "select", Default: "reweight"},
+	{Name: "total-rate", Kind: Real},
+	{Name: "max-sinks", Kind: Whole},
+	{Name: "sigma", Symbol: "σ", Default: "0", Kind: Real},
+	{Name: "tau", Symbol: "τ", Default: "0", Kind: Real},
+	{Name: "kappa", Symbol: "κ", Default: "0.1", Kind: Real},
+	{Name: "method", Default: "adal", Solver: true},
+	{Name: "split", Default: "link", Solver: true, applies: Point.OnActors},
+	{Name: "encoding", Solver: true, applies: Point.OnActors},
+	{Name: "tol", Kind: Real, Solver: true},
+	{Name: "rho", Symbol: "ρ", Kind: Real, Solver: true, applies: Point.OnActors},
+	{Name: "eta", Symbol: "η", Kind: Real, Solver: true, applies: Point.OnActors},
+	{Name: "workers", Kind: Whole, Solver: true, applies: Point.OnActors},
+	{Name: "loss", Default: "0", Kind: Real, Solver: true, applies: Point.OnActors},
+	{Name: "seed", Kind: Whole, Solver: true, applies: Point.OnActors},
+}
+
+func riskIsNot(risks ...string) func(Point) bool {
+	return func(p Point) bool { return !slices.Contains(risks, p["risk"]) }
+}
+
+func (d Dimension) appliesTo(p Point) bool { return d.applies == nil || d.applies(p) }
+
+// label names one value of the dimension in a figure.
+func (d Dimension) label(value string) string {
+	switch {
+	case d.Kind == Word:
+		return value
+	case d.Symbol != "":
+		return d.Symbol + "=" + value
+	}
+	return d.Name + "=" + value
+}
+
+// Point holds a value for each dimension, by name. A setting that is automatic
+// or does not apply is empty.
+type Point map[string]string
+
+// OnActors reports whether the actors solve the point, and not the central method.
+func (p Point) OnActors() bool { return p["method"] != "central" }
+
+// key is equal for two points if they agree in all dimensions but the excepted.
+func (p Point) key(except ...string) string {
+	values := make([]string, len(Dimensions))
+	for k, d := range Dimensions {
+		if !slices.Contains(except, d.Name) {
+			values[k] = p[d.Name]
+		}
+	}
+	return strings.Join(values, "\x00")
+}
+
+// Flags returns the flags with which `adalnet solve` solves the point.
+func (p Point) Flags() []string {
+	var flags []string
+	for _, d := range Dimensions {
+		switch value := p[d.Name]; {
+		case value == "" || value == d.Default:
+		case d.Name == "loss":
+			flags = append(flags, "--faults", "drop="+value)
+		case d.Name == "seed" && p["loss"] == "0":
+		default:
+			flags = append(flags, "--"+d.Name, value)
+		}
+	}
+	return flags
+}
+
+// label names the point by its values in the given dimensions.
+func (p Point) label(dimensions []Dimension) string {
+	var parts []string
+	for _, d := range dimensions {
+		if p[d.Name] != "" {
+			parts = append(parts, d.label(p[d.Name]))
+		}
+	}
+	return strings.Join(parts, " ")
+}
+
+// varying returns the dimensions in which the points have more than one value.
+func varying(points []Point) []Dimension {
+	return slices.DeleteFunc(slices.Clone(Dimensions), func(d Dimension) bool {
+		values := map[string]bool{}
+		for _, p := range points {
+			if d.appliesTo(p) {
+				values[p[d.Name]] = true
+			}
+		}
+		return len(values) < 2
+	})
+}

@@ -1,0 +1,155 @@
+package sweep
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+
+	"adalnet/cmd/adalnet/internal/report"
+	"adalnet/problem"
+)
+
+// view is a table with what its presentations share.
+type view struct {
+	*Table
+	solved []Row // those that converged
+	// The dimensions that vary: all, those of the problem and those of the solver.
+	varied, ofModel, ofSolver []Dimension
+}
+
+func newView(t *Table) view {
+	v := view{Table: t}
+	var points []Point
+	for _, row := range t.Rows {
+		points = append(points, row.Point)
+		if row.Status == problem.Converged {
+			v.solved = append(v.solved, row)
+		}
+	}
+	v.varied = varying(points)
+	for _, d := range v.varied {
+		if d.Solver {
+			v.ofSolver = append(v.ofSolver, d)
+		} else {
+			v.ofModel = append(v.ofModel, d)
+		}
+	}
+	return v
+}
+
+// frontier returns the rows that overflow less than every row with fewer sinks,
+// and least among those with as many.
+func (v view) frontier() []Row {
+	rows := slices.Clone(v.solved)
+	slices.SortStableFunc(rows, func(a, b Row) int {
+		return cmp.Or(cmp.Compare(a.figure("sinks"), b.figure("sinks")), cmp.Compare(a.figure("violation_ratio"), b.figure("violation_ratio")))
+	})
+	var best []Row
+	for _, row := range rows {
+		if len(best) == 0 || row.figure("violation_ratio") < best[len(best)-1].figure("violation_ratio") {
+			best = append(best, row)
+		}
+	}
+	return best
+}
+
+func (v view) headline() string {
+	sinks := func(row Row) string { return report.Count(int(row.figure("sinks")), "access point") }
+	overflow := func(row Row) string { return report.Percent(row.figure("violation_ratio")) }
+	switch best := v.frontier(); {
+	case len(best) == 0:
+		return "No point of the sweep has an answer"
+	case len(v.ofModel) == 0 && len(v.ofSolver) > 0:
+		fastest := slices.MinFunc(v.solved, func(a, b Row) int { return cmp.Compare(a.figure("seconds"), b.figure("seconds")) })
+		return fmt.Sprintf("Fastest: %s, in %s s", cmp.Or(fastest.Point.label(v.ofSolver), "automatic settings"), report.Number(fastest.figure("seconds"), 2))
+	case len(best) == 1:
+		return fmt.Sprintf("%s overflow with %s; no point does better", overflow(best[0]), sinks(best[0]))
+	default:
+		last := best[len(best)-1]
+		return fmt.Sprintf("From %s overflow with %s to %s with %.0f", overflow(best[0]), sinks(best[0]), overflow(last), last.figure("sinks"))
+	}
+}
+
+// tally counts the rows by status.
+func (v view) tally() string {
+	var counts []string
+	for _, status := range []problem.Status{problem.Converged, problem.Infeasible, problem.Limit, problem.Stalled, problem.Interrupted, Failed} {
+		if n := v.Count(status); n > 0 {
+			counts = append(counts, fmt.Sprintf("%d %s", n, status))
+		}
+	}
+	return fmt.Sprintf("%s: %s.", report.Count(len(v.Rows), "point"), cmp.Or(report.List(counts, len(counts)), "none finished"))
+}
+
+// choices is the frontier as a table, with a last column that the caller describes.
+func (v view) choices(column string, describe func(Row) string) report.Table {
+	table := report.Table{Columns: []string{"access points", "overflow", "worst source", column}, Fixed: true}
+	for _, row := range v.frontier() {
+		table.Add(report.Fixed(row.figure("sinks"), 0), report.Percent(row.figure("violation_ratio")),
+			report.Percent(row.figure("worst_violation_ratio")), describe(row))
+	}
+	return table
+}
+
+func (v view) allPoints() report.Table {
+	var table report.Table
+	for _, d := range v.varied {
+		table.Columns = append(table.Columns, d.Name)
+	}
+	table.Columns = append(table.Columns, "status", "sinks", "overflow", "objective", "iterations", "seconds")
+	for _, row := range v.Rows {
+		var cells []string
+		for _, d := range v.varied {
+			cells = append(cells, cmp.Or(row.Point[d.Name], report.Missing))
+		}
+		table.Add(append(cells, string(row.Status), report.Fixed(row.figure("sinks"), 0), report.Percent(row.figure("violation_ratio")),
+			report.Number(row.figure("objective"), 5), report.Fixed(row.figure("iterations"), 0), report.Fixed(row.figure("seconds"), 2))...)
+	}
+	return table
+}
+
+// Print writes the table and the best choices in it for a terminal.
+func (t *Table) Print(w io.Writer) {
+	const mostRows = 60
+	v := newView(t)
+	if len(t.Rows) > 0 && len(t.Rows) <= mostRows {
+		v.allPoints().Print(w)
+		fmt.Fprintln(w)
+	}
+	fmt.Fprintf(w, "%s %s.\n", v.tally(), v.headline())
+	if len(v.ofModel) > 0 && len(v.solved) > 0 {
+		fmt.Fprintln(w)
+		v.choices("at", func(row Row) string { return row.Point.label(v.varied) }).Print(w)
+	}
+}
+
+// Page returns the report on the table. solve returns the command line that
+// solves one point.
+func (t *Table) Page(net *problem.Network, solve func(Point) []string) report.Page {
+	v := newView(t)
+	page := report.Page{Title: v.headline(), Subject: "sweep on " + report.Describe(net), Summary: []string{
+		v.tally() + " Overflow is the share of cases, each one source in one sample, in which a queue grows.",
+	}}
+	if len(v.solved) > 0 && (len(v.ofModel) > 0 || len(v.ofSolver) == 0) {
+		choices := v.choices("solve it with", func(row Row) string { return report.ShellLine(solve(row.Point)...) })
+		choices.Caption = "Points worth choosing: no other has less overflow without more access points"
+		page.Sections = append(page.Sections, report.Section{
+			Heading: "Overflow against access points", Figures: v.tradeOff(), Tables: []report.Table{choices},
+		})
+	}
+	for _, d := range v.varied {
+		if figures := v.effects(d); len(figures) > 0 {
+			page.Sections = append(page.Sections, report.Section{Heading: "The effect of " + cmp.Or(d.Symbol, d.Name), Figures: figures})
+		}
+	}
+	all := v.allPoints()
+	if slices.ContainsFunc(t.Rows, func(row Row) bool { return row.Note != "" }) {
+		all.Columns = append(all.Columns, "note")
+		for k, row := range t.Rows {
+			all.Rows[k] = append(all.Rows[k], row.Note)
+		}
+	}
+	page.Sections = append(page.Sections, report.Section{Heading: "All points", Tables: []report.Table{all}})
+	return page
+}

@@ -1,0 +1,142 @@
+package sweep
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+
+	"adalnet/cmd/adalnet/internal/chart"
+)
+
+// maxSeries is how many series a reader can tell apart.
+const maxSeries = 6
+
+var overflowAxis = chart.Axis{Label: "cases that overflow", Percent: true, Zero: true}
+
+// group is the rows that agree in some dimensions.
+type group struct {
+	label string
+	rows  []Row
+}
+
+// groupBy splits the solved rows by as many of the dimensions, from the first,
+// as give at most maxSeries groups, and returns the dimensions left over.
+func (v view) groupBy(dimensions []Dimension) (groups []group, rest []Dimension) {
+	for used := len(dimensions); ; used-- {
+		groups = nil
+		for _, row := range v.solved {
+			label := row.Point.label(dimensions[:used])
+			if label == "" && used > 0 {
+				label = "default"
+			}
+			k := slices.IndexFunc(groups, func(g group) bool { return g.label == label })
+			if k < 0 {
+				k, groups = len(groups), append(groups, group{label: label})
+			}
+			groups[k].rows = append(groups[k].rows, row)
+		}
+		if len(groups) <= maxSeries {
+			return groups, dimensions[used:]
+		}
+	}
+}
+
+// tradeOff plots overflow against sinks, with curves along the last dimension
+// of the model, which is κ if that varies.
+func (v view) tradeOff() []chart.Figure {
+	plot := chart.Plot{
+		Caption: chart.Caption{Name: "trade-off", Title: "Lower left is better"},
+		X:       chart.Axis{Label: "access points", Integer: true},
+		Y:       overflowAxis,
+	}
+	last := max(0, len(v.ofModel)-1)
+	groups, rest := v.groupBy(v.ofModel[:last])
+	noted := slices.Concat(rest, v.ofModel[last:])
+	best := map[string]bool{}
+	for _, row := range v.frontier() {
+		best[row.Point.key()] = true
+	}
+	for _, g := range groups {
+		series := chart.Series{Label: g.label, Kind: chart.Points}
+		if len(rest) == 0 && len(noted) == 1 && noted[0].Kind != Word {
+			series.Kind = chart.LinePoints
+		}
+		slices.SortStableFunc(g.rows, func(a, b Row) int {
+			return cmp.Or(cmp.Compare(a.figure("sinks"), b.figure("sinks")), cmp.Compare(b.figure("violation_ratio"), a.figure("violation_ratio")))
+		})
+		for _, row := range g.rows {
+			series.Add(row.figure("sinks"), row.figure("violation_ratio"))
+			note := ""
+			if best[row.Point.key()] {
+				note = row.Point.label(noted)
+			}
+			series.Notes = append(series.Notes, note)
+		}
+		plot.Series = append(plot.Series, series)
+	}
+	return []chart.Figure{plot}
+}
+
+// effects plots what a dimension changes: the plan, or the work to find it.
+func (v view) effects(d Dimension) []chart.Figure {
+	if len(v.solved) == 0 || d.Name == "seed" && len(v.varied) > 1 {
+		return nil
+	}
+	if d.Solver {
+		return []chart.Figure{
+			v.effect(d, "iterations", chart.Axis{Label: "iterations", Integer: true, Zero: true}),
+			v.effect(d, "seconds", chart.Axis{Label: "seconds", Zero: true}),
+		}
+	}
+	return []chart.Figure{
+		v.effect(d, "sinks", chart.Axis{Label: "access points", Integer: true, Zero: true}),
+		v.effect(d, "violation_ratio", overflowAxis),
+	}
+}
+
+func (v view) effect(d Dimension, column string, y chart.Axis) chart.Plot {
+	x, place := v.axis(d)
+	plot := chart.Plot{Caption: chart.Caption{Name: column + "-by-" + d.Name, Title: y.Label + " by " + x.Label}, X: x, Y: y}
+	groups, rest := v.groupBy(slices.DeleteFunc(slices.Clone(v.varied), func(other Dimension) bool { return other.Name == d.Name }))
+	for _, g := range groups {
+		rows := slices.DeleteFunc(g.rows, func(row Row) bool { return !d.appliesTo(row.Point) })
+		slices.SortStableFunc(rows, func(a, b Row) int { return cmp.Compare(place(a), place(b)) })
+		series := chart.Series{Label: g.label, Kind: chart.Points}
+		if len(rest) == 0 && x.Names == nil {
+			series.Kind = chart.LinePoints
+		}
+		for _, row := range rows {
+			series.Add(place(row), row.figure(column))
+		}
+		if len(rows) > 0 {
+			plot.Series = append(plot.Series, series)
+		}
+	}
+	return plot
+}
+
+// axis returns an axis for a dimension and the place of a row on it. Values
+// that are not all numbers are categories.
+func (v view) axis(d Dimension) (axis chart.Axis, place func(Row) float64) {
+	axis = chart.Axis{Label: cmp.Or(d.Symbol, d.Name), Integer: d.Kind == Whole}
+	name := func(row Row) string { return cmp.Or(row.Point[d.Name], "default") }
+	var names []string
+	var numbers []float64
+	for _, row := range v.Rows {
+		if d.appliesTo(row.Point) && !slices.Contains(names, name(row)) {
+			names = append(names, name(row))
+			if number, err := strconv.ParseFloat(name(row), 64); err == nil {
+				numbers = append(numbers, number)
+			}
+		}
+	}
+	if len(numbers) < len(names) {
+		axis.Names = names
+		return axis, func(row Row) float64 { return float64(slices.Index(names, name(row))) }
+	}
+	axis.Log = slices.Min(numbers) > 0 && slices.Max(numbers) >= 30*slices.Min(numbers)
+	return axis, func(row Row) float64 {
+		number, _ := strconv.ParseFloat(name(row), 64) // parsed above
+		return number
+	}
+}

@@ -1,0 +1,74 @@
+package sweep
+
+import (
+	"math"
+	"strings"
+
+	"adalnet/cmd/adalnet/internal/report"
+	"adalnet/problem"
+)
+
+// Failed is the status of a point at which the solver itself failed.
+const Failed problem.Status = "error"
+
+// Row is the outcome at one point.
+type Row struct {
+	Point    Point
+	Status   problem.Status
+	Warm     bool
+	Figures  map[string]float64 // by column; one that does not exist is absent
+	Selected string             // the ids of the selected sinks, quoted as for a shell
+	Note     string
+}
+
+// figureColumns are the keys of Row.Figures, in the table's order.
+var figureColumns = []string{
+	"sinks", "active_sinks", "violation_ratio", "worst_violation_ratio", "risk_value", "rate_sum",
+	"objective", "lower_bound", "gap", "max_violation",
+	"iterations", "messages", "bytes", "retransmissions", "drops", "seconds",
+}
+
+func newRow(p Point, r *problem.Result) Row {
+	row := Row{Point: p, Status: r.Status, Note: strings.Join(r.Notes, " "), Figures: map[string]float64{
+		"iterations": float64(r.Iterations), "messages": float64(r.Messages), "bytes": float64(r.Bytes),
+		"retransmissions": float64(r.Retransmissions), "drops": float64(r.Drops), "seconds": r.Seconds,
+	}}
+	if r.Status == problem.Infeasible {
+		var sources []string
+		for _, u := range r.Unserved {
+			sources = append(sources, u.Source)
+		}
+		if len(sources) > 0 {
+			row.Note = "cannot serve " + report.List(sources, 5)
+		}
+		return row
+	}
+	row.Selected = report.ShellLine(r.SelectedSinks...)
+	var worst, risk, rate float64
+	for _, node := range r.Nodes {
+		worst, risk, rate = max(worst, node.ViolationRatio), risk+node.Risk, rate+node.Rate
+	}
+	for column, v := range map[string]float64{
+		"sinks": float64(len(r.SelectedSinks)), "active_sinks": float64(r.ActiveSinks),
+		"violation_ratio": r.ViolationRatio, "worst_violation_ratio": worst, "risk_value": risk, "rate_sum": rate,
+		"objective": r.Objective, "lower_bound": r.LowerBound, "gap": r.Gap, "max_violation": r.MaxViolation,
+	} {
+		if !math.IsInf(v, 0) && !math.IsNaN(v) {
+			row.Figures[column] = v
+		}
+	}
+	return row
+}
+
+func failedRow(p Point, err error) Row { return Row{Point: p, Status: Failed, Note: err.Error()} }
+
+// settled reports whether solving the point again could add nothing.
+func (r Row) settled() bool { return r.Status == problem.Converged || r.Status == problem.Infeasible }
+
+// figure returns NaN for a figure that the row lacks.
+func (r Row) figure(column string) float64 {
+	if v, ok := r.Figures[column]; ok {
+		return v
+	}
+	return math.NaN()
+}

@@ -1,0 +1,167 @@
+package sweep
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"runtime"
+	"slices"
+	"sync"
+	"time"
+
+	"adalnet/actors"
+	"adalnet/cmd/adalnet/internal/report"
+	"adalnet/cmd/adalnet/internal/solver"
+	"adalnet/problem"
+)
+
+const (
+	// chainLength bounds a chain of warm starts, so that one long axis still
+	// spreads over cores. It is fixed, so that results do not depend on their number.
+	chainLength  = 4
+	saveInterval = time.Second
+)
+
+// Sweep is a grid of points to solve on one network.
+type Sweep struct {
+	Net    *problem.Network
+	Points []Point
+	// Prepare returns a new request for a point, or says why the point is not valid.
+	Prepare func(Point) (solver.Request, error)
+	Jobs    int  // points solved at once; 0 chooses
+	Cold    bool // never start from a neighbouring point's solution
+
+	// Save is called with the table at most once a second while it grows.
+	Save func(*Table) error
+	// Progress is called after each point.
+	Progress func(row Row, done, total int)
+}
+
+// Check returns the error of the first point that is not valid.
+func (s Sweep) Check() error {
+	for _, p := range s.Points {
+		if _, err := s.Prepare(p); err != nil {
+			return fmt.Errorf("at %s: %w", cmp.Or(report.ShellLine(p.Flags()...), "the default settings"), err)
+		}
+	}
+	return nil
+}
+
+// Run adds a row to the table for each point that it does not yet settle. When
+// ctx ends, Run returns its error and the table has the points finished so far.
+func (s Sweep) Run(ctx context.Context, table *Table) error {
+	defer table.sort(s.Points)
+	pending := table.unsettled(s.Points)
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	rows := s.start(ctx, s.chains(pending))
+	ticker := time.NewTicker(saveInterval)
+	defer ticker.Stop()
+	for done, unsaved := len(s.Points)-len(pending), false; ; {
+		select {
+		case row, more := <-rows:
+			if !more {
+				return context.Cause(ctx)
+			}
+			table.put(row)
+			done, unsaved = done+1, true
+			s.Progress(row, done, len(s.Points))
+		case <-ticker.C:
+			if unsaved {
+				if err := s.Save(table); err != nil {
+					cancel(err)
+				}
+			}
+			unsaved = false
+		}
+	}
+}
+
+// chains groups points that can each start from the solution of the one before:
+// those that differ in one weight of the model. A study of the solver itself
+// runs cold, since a warm start would falsify its counts of iterations.
+func (s Sweep) chains(pending []Point) [][]Point {
+	along := ""
+	for _, d := range varying(s.Points) {
+		if d.Solver || s.Cold {
+			along = ""
+			break
+		}
+		if slices.Contains([]string{"sigma", "tau", "kappa"}, d.Name) {
+			along = d.Name
+		}
+	}
+	var chains [][]Point
+	open := map[string]int{}
+	for _, p := range pending {
+		k, found := open[p.key(along)]
+		if !found || len(chains[k]) == chainLength || !p.OnActors() {
+			k, chains = len(chains), append(chains, nil)
+			open[p.key(along)] = k
+		}
+		chains[k] = append(chains[k], p)
+	}
+	return chains
+}
+
+// start solves the chains in parallel and closes the channel when all are done.
+func (s Sweep) start(ctx context.Context, chains [][]Point) <-chan Row {
+	cores := runtime.GOMAXPROCS(0)
+	jobs := cmp.Or(s.Jobs, cores)
+	if s.Jobs == 0 && slices.ContainsFunc(s.Points, func(p Point) bool { return p["workers"] != "" && p["workers"] != s.Points[0]["workers"] }) {
+		jobs = 1 // a study of workers needs the cores to itself
+	}
+	jobs = max(1, min(jobs, len(chains)))
+	work, rows := make(chan []Point, len(chains)), make(chan Row)
+	for _, chain := range chains {
+		work <- chain
+	}
+	close(work)
+	var group sync.WaitGroup
+	for range jobs {
+		group.Go(func() {
+			for chain := range work {
+				s.solveChain(ctx, chain, max(1, cores/jobs), rows)
+			}
+		})
+	}
+	go func() {
+		group.Wait()
+		close(rows)
+	}()
+	return rows
+}
+
+func (s Sweep) solveChain(ctx context.Context, chain []Point, workers int, rows chan<- Row) {
+	var warm *actors.WarmStart
+	for _, p := range chain {
+		if ctx.Err() != nil {
+			return
+		}
+		started := warm != nil
+		if !started && len(chain) > 1 {
+			warm = new(actors.WarmStart)
+		}
+		row := s.solve(ctx, p, workers, warm)
+		row.Warm = started
+		if row.Status != problem.Converged {
+			warm = nil // the prices of an infeasible run have diverged
+		}
+		if ctx.Err() == nil || row.settled() {
+			rows <- row
+		}
+	}
+}
+
+func (s Sweep) solve(ctx context.Context, p Point, workers int, warm *actors.WarmStart) Row {
+	request, err := s.Prepare(p)
+	if err != nil {
+		return failedRow(p, err)
+	}
+	request.Actors.Workers, request.Actors.Warm = cmp.Or(request.Actors.Workers, workers), warm
+	result, err := solver.Solve(ctx, s.Net, request)
+	if err != nil {
+		return failedRow(p, err)
+	}
+	return newRow(p, result)
+}
