@@ -1,0 +1,104 @@
+//go:build unix
+
+package central_test
+
+import (
+	"context"
+	"errors"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"adalnet/problem"
+	"adalnet/problem/central"
+	"adalnet/problem/problemtest"
+)
+
+// fake puts a shell script before the real program on the PATH.
+func fake(t *testing.T, program, script string) {
+	t.Helper()
+	dir := t.TempDir()
+	if err := os.WriteFile(filepath.Join(dir, program), []byte("#!/bin/sh\n"+script+"\n"), 0o700); err != nil {
+		t.Fatal(err)
+	}
+	t.Setenv("PATH", dir+string(os.PathListSeparator)+os.Getenv("PATH"))
+}
+
+func TestAMissingProgramSaysWhatToInstall(t *testing.T) {
+	t.Setenv("PATH", "")
+	exact := model(func(m *problem.Model) { m.Select = problem.Exact })
+	for _, program := range []string{"clp", "cbc"} {
+		_, err := central.Solve(t.Context(), chain(t, 0.1, 0.1), exact, central.Options{})
+		if !errors.Is(err, exec.ErrNotFound) || !strings.Contains(err.Error(), "coinor-"+program) {
+			t.Errorf("without %s: %v", program, err)
+		}
+		fake(t, program, "")
+	}
+}
+
+func TestAFailingSolverIsAnError(t *testing.T) {
+	problemtest.RequireTool(t, "clp")
+	real, _ := exec.LookPath("clp")
+	for script, want := range map[string]string{
+		"echo out of memory; exit 7": "out of memory",
+		"kill -KILL $$":              "crashed",
+		"true":                       "no readable solution",
+		"echo Optimal >status.txt; echo short >values.bin":       "6 bytes",
+		real + ` "$@"; echo Stopped on difficulties >status.txt`: "difficulties",
+		// Infeasibility is not taken on the solver's word.
+		"[ -e lied ] && exec " + real + ` "$@"; : >lied; echo Infeasible >status.txt`: "to prove",
+	} {
+		fake(t, "clp", script)
+		if _, err := central.Solve(t.Context(), chain(t, 0.1, 0.1), problem.DefaultModel(), central.Options{}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", script, err, want)
+		}
+	}
+}
+
+func TestCancellingEndsTheChildAndKeepsTheBestSoFar(t *testing.T) {
+	problemtest.RequireTool(t, "clp")
+	pidFile, scratch := filepath.Join(t.TempDir(), "pid"), t.TempDir()
+	fake(t, "cbc", "trap '' INT; echo $$ >"+pidFile+"; exec sleep 60")
+	t.Setenv("TMPDIR", scratch)
+	ctx, cancel := context.WithCancel(t.Context())
+	child := make(chan int, 1)
+	go func() {
+		defer cancel()
+		for ; ctx.Err() == nil; time.Sleep(5 * time.Millisecond) {
+			text, _ := os.ReadFile(pidFile)
+			if pid, err := strconv.Atoi(strings.TrimSpace(string(text))); err == nil {
+				child <- pid
+				return
+			}
+		}
+	}()
+	result, err := central.Solve(ctx, chain(t, 0.1, 0.1), model(func(m *problem.Model) { m.Select = problem.Exact }), central.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if result.Status != problem.Interrupted || len(result.Routing) != 2 || result.MaxViolation > 1e-9 || math.IsInf(result.LowerBound, 0) {
+		t.Errorf("got %+v", result)
+	}
+	if err := syscall.Kill(<-child, 0); !errors.Is(err, syscall.ESRCH) {
+		t.Errorf("the child is still there: %v", err)
+	}
+	if left, _ := os.ReadDir(scratch); len(left) > 0 {
+		t.Errorf("left %v behind", left)
+	}
+}
+
+func TestASolverOutOfTimeIsNotBelievedInfeasible(t *testing.T) {
+	fake(t, "clp", "echo Infeasible >status.txt; exec sleep 60")
+	ctx, cancel := context.WithTimeout(t.Context(), 200*time.Millisecond)
+	defer cancel()
+	result, err := central.Solve(ctx, chain(t, 0.1, 0.1), problem.DefaultModel(), central.Options{})
+	if err != nil || result.Status != problem.Limit {
+		t.Errorf("got %+v, %v", result, err)
+	}
+}
