@@ -19,7 +19,7 @@ import (
 // texts parses a figure's SVG and returns the text in it.
 func texts(t interface{ Fatalf(string, ...any) }, f Figure) []string {
 	svg, err := SVG(f)
-	if err != nil || strings.Contains(svg, "NaN") || strings.Contains(svg, "Inf") {
+	if err != nil || strings.Contains(svg, "NaN") || strings.Contains(svg, "Inf") || strings.Contains(svg, "%!") {
 		t.Fatalf("error %v, or a coordinate is not finite:\n%s", err, svg)
 	}
 	var found []string

@@ -130,7 +130,7 @@ func SVG(f Figure) (string, error) {
 	}
 
 	var svg strings.Builder
-	fmt.Fprintf(&svg, `<svg xmlns="http://www.w3.org/2000/svg" width="%.0f" height="%.0f" viewBox="0 0 %[1].0f %[2].0f"`+
+	fmt.Fprintf(&svg, `<svg xmlns="http://www.w3.org/2000/svg" width="%.0f" height="%.0f" viewBox="0 0 %.0[1]f %.0[2]f"`+
 		` role="img" aria-label="%s" stroke-linejoin="round" font-family="Liberation Sans,Arial,Helvetica,sans-serif">`+"\n",
 		width, height, html.EscapeString(printable(f.Describe().Title)))
 	// Few readers have Liberation Sans, so text inherits the list above, whose fonts share its widths.

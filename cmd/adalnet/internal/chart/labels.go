@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/plot/vg"
@@ -14,6 +15,7 @@ type labeller struct {
 	size   vg.Length
 	labels []label
 	taken  []vg.Rectangle
+	inked  map[[2]int]bool
 }
 
 type label struct {
@@ -44,19 +46,49 @@ func (l *labeller) draw(c draw.Canvas) {
 	}
 }
 
-// room finds a free box of the given half size next to a marker.
-func (l *labeller) room(name label, half vg.Point) (vg.Rectangle, bool) {
+// room finds the box of the given half size next to a marker that covers no
+// marker or name, and the least of any line.
+func (l *labeller) room(name label, half vg.Point) (best vg.Rectangle, found bool) {
 	sides := []vg.Point{{Y: 1}, {X: 1}, {Y: -1}, {X: -1}, {X: 1, Y: 1}, {X: -1, Y: 1}, {X: 1, Y: -1}, {X: -1, Y: -1}}
+	least := math.MaxInt
 	for _, side := range sides {
 		gap := name.radius + 1.5
 		box := around(name.at.Add(vg.Point{X: side.X * (half.X + gap), Y: side.Y * (half.Y + gap)}), half)
 		inside := box.Min.X >= l.bounds.Min.X && box.Max.X <= l.bounds.Max.X &&
 			box.Min.Y >= l.bounds.Min.Y && box.Max.Y <= l.bounds.Max.Y
-		if inside && !slices.ContainsFunc(l.taken, func(other vg.Rectangle) bool { return overlap(box, other) }) {
-			return box, true
+		if !inside || slices.ContainsFunc(l.taken, func(other vg.Rectangle) bool { return overlap(box, other) }) {
+			continue
+		}
+		if covered := l.inkUnder(box); covered < least {
+			best, least, found = box, covered, true
 		}
 	}
-	return vg.Rectangle{}, false
+	return best, found
+}
+
+const inkCell = 2 // the side of the squares in which lines are recorded
+
+// avoid registers a line that names should keep clear of where they can.
+func (l *labeller) avoid(from, to vg.Point) {
+	if l.inked == nil {
+		l.inked = map[[2]int]bool{}
+	}
+	steps := min(1000, 1+int(distance(from, to)/inkCell))
+	for k := range steps {
+		at := from.Add(to.Sub(from).Scale(vg.Length(k) / vg.Length(steps)))
+		l.inked[[2]int{int(at.X / inkCell), int(at.Y / inkCell)}] = true
+	}
+}
+
+func (l *labeller) inkUnder(box vg.Rectangle) (cells int) {
+	for x := int(box.Min.X / inkCell); x <= int(box.Max.X/inkCell); x++ {
+		for y := int(box.Min.Y / inkCell); y <= int(box.Max.Y/inkCell); y++ {
+			if l.inked[[2]int{x, y}] {
+				cells++
+			}
+		}
+	}
+	return cells
 }
 
 func around(centre, half vg.Point) vg.Rectangle {

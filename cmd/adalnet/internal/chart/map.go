@@ -186,6 +186,9 @@ func (m Map) drawNames(c draw.Canvas, points []vg.Point) {
 		lastNamed = FlaggedSource
 	}
 	names := labeller{bounds: c.Rectangle, size: 11}
+	for _, arrow := range m.Arrows {
+		names.avoid(points[arrow.From], points[arrow.To])
+	}
 	for symbol := SelectedSink; symbol <= UnusedSink; symbol++ {
 		for i, p := range m.Places {
 			if p.Symbol != symbol {

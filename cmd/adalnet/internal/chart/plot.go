@@ -71,6 +71,7 @@ func (p Plot) draw(c draw.Canvas) []tooltip {
 	frame.BackgroundColor = nil
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = faint, faint
+	grid.Vertical.Width, grid.Horizontal.Width = 0.6, 0.6
 	frame.Add(grid)
 	xs, ys := p.extent()
 	p.X.apply(&frame.X, xs)

@@ -163,6 +163,13 @@ func (s Series) drawBand(area plotArea, l look) {
 
 // annotate asks for the notes to be written, and returns them as tooltips too.
 func (s Series) annotate(area plotArea, names *labeller) []tooltip {
+	if s.Kind == LinePoints {
+		for _, stretch := range s.stretches(area) {
+			for k := range stretch[1:] {
+				names.avoid(stretch[k], stretch[k+1])
+			}
+		}
+	}
 	var tooltips []tooltip
 	for k, note := range s.Notes {
 		if at, ok := area.place(s.X[k], s.Y[k]); ok && area.Contains(at) {

@@ -111,11 +111,11 @@ func (s solution) settings() string {
 	model := []string{"risk " + set.Risk}
 	switch set.Risk {
 	case "avar", "chance":
-		model = append(model, fmt.Sprintf("β = %g", set.Beta))
+		model = append(model, fmt.Sprintf("β=%g", set.Beta))
 	case "semideviation":
-		model = append(model, fmt.Sprintf("θ = %g", set.Theta))
+		model = append(model, fmt.Sprintf("θ=%g", set.Theta))
 	}
-	model = append(model, fmt.Sprintf("κ = %g, τ = %g, σ = %g", set.Kappa, set.Tau, set.Sigma))
+	model = append(model, fmt.Sprintf("κ=%g, τ=%g, σ=%g", set.Kappa, set.Tau, set.Sigma))
 	if set.Sigma > 0 {
 		model = append(model, fmt.Sprintf("%s utility", set.Utility))
 	}

@@ -63,20 +63,18 @@ func describe(place *chart.Place, node problem.NodeScore, flagAbove float64) {
 	}
 }
 
-// arrows leaves out the flows that are a trifle of what their sender sends.
+// arrows leaves out the flows that are a trifle of what their sender sends,
+// unless they are why a sink is selected.
 func arrows(net *problem.Network, routing problem.Routing) []chart.Arrow {
 	const trifle = 0.03
-	var drawn []chart.Arrow
-	for _, i := range net.Sources() {
-		outflow := 0.0
-		for _, l := range net.Out(i) {
-			outflow += routing[l] * net.MeanRate(l)
-		}
-		for _, l := range net.Out(i) {
-			if flow := routing[l] * net.MeanRate(l); flow > max(trifle*outflow, 1e-6) {
-				drawn = append(drawn, chart.Arrow{From: i, To: net.Links[l].To, Flow: flow})
-			}
-		}
+	all := make([]chart.Arrow, len(net.Links))
+	outflow, inflow := make([]float64, len(net.Nodes)), make([]float64, len(net.Nodes))
+	for l, link := range net.Links {
+		all[l] = chart.Arrow{From: link.From, To: link.To, Flow: routing[l] * net.MeanRate(l)}
+		outflow[link.From] += all[l].Flow
+		inflow[link.To] += all[l].Flow
 	}
-	return drawn
+	return slices.DeleteFunc(all, func(a chart.Arrow) bool {
+		return a.Flow <= trifle*outflow[a.From] && (a.Flow <= trifle*inflow[a.To] || !net.IsSink(a.To))
+	})
 }

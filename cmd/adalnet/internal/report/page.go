@@ -8,6 +8,7 @@ import (
 	"encoding/base64"
 	"html/template"
 	"io"
+	"strings"
 
 	"adalnet/cmd/adalnet/internal/chart"
 	"adalnet/problem/atomicfile"
@@ -68,6 +69,7 @@ func (p Page) Write(w io.Writer) error {
 			m, isMap := f.(chart.Map)
 			return isMap && len(m.Places) > 36
 		},
+		"words":  func(line string) []string { return strings.Split(line, " ") },
 		"style":  func() template.CSS { return template.CSS(pageStyle) },
 		"script": func() template.JS { return template.JS(pageScript) },
 		// The page's policy lets this script run and no other.

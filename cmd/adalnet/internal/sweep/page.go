@@ -14,20 +14,18 @@ import (
 type view struct {
 	*Table
 	solved []Row // those that converged
-	// The dimensions that vary: all, those of the problem and those of the solver.
+	// The dimensions that vary among those: all, the problem's and the solver's.
 	varied, ofModel, ofSolver []Dimension
 }
 
 func newView(t *Table) view {
 	v := view{Table: t}
-	var points []Point
 	for _, row := range t.Rows {
-		points = append(points, row.Point)
 		if row.Status == problem.Converged {
 			v.solved = append(v.solved, row)
 		}
 	}
-	v.varied = varying(points)
+	v.varied = varying(pointsOf(v.solved))
 	for _, d := range v.varied {
 		if d.Solver {
 			v.ofSolver = append(v.ofSolver, d)
@@ -36,6 +34,14 @@ func newView(t *Table) view {
 		}
 	}
 	return v
+}
+
+func pointsOf(rows []Row) []Point {
+	points := make([]Point, len(rows))
+	for k, row := range rows {
+		points[k] = row.Point
+	}
+	return points
 }
 
 // frontier returns the rows that overflow less than every row with fewer sinks,
@@ -94,13 +100,14 @@ func (v view) choices(column string, describe func(Row) string) report.Table {
 
 func (v view) allPoints() report.Table {
 	var table report.Table
-	for _, d := range v.varied {
+	varied := varying(pointsOf(v.Rows))
+	for _, d := range varied {
 		table.Columns = append(table.Columns, d.Name)
 	}
 	table.Columns = append(table.Columns, "status", "sinks", "overflow", "objective", "iterations", "seconds")
 	for _, row := range v.Rows {
 		var cells []string
-		for _, d := range v.varied {
+		for _, d := range varied {
 			cells = append(cells, cmp.Or(row.Point[d.Name], report.Missing))
 		}
 		table.Add(append(cells, string(row.Status), report.Fixed(row.figure("sinks"), 0), report.Percent(row.figure("violation_ratio")),
@@ -139,8 +146,8 @@ func (t *Table) Page(net *problem.Network, solve func(Point) []string) report.Pa
 		})
 	}
 	for _, d := range v.varied {
-		if figures := v.effects(d); len(figures) > 0 {
-			page.Sections = append(page.Sections, report.Section{Heading: "The effect of " + cmp.Or(d.Symbol, d.Name), Figures: figures})
+		if d.Name != "seed" || len(v.varied) == 1 {
+			page.Sections = append(page.Sections, report.Section{Heading: "The effect of " + cmp.Or(d.Symbol, d.Name), Figures: v.effects(d)})
 		}
 	}
 	all := v.allPoints()

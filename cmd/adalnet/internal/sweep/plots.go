@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"adalnet/cmd/adalnet/internal/chart"
 )
@@ -79,9 +80,6 @@ func (v view) tradeOff() []chart.Figure {
 
 // effects plots what a dimension changes: the plan, or the work to find it.
 func (v view) effects(d Dimension) []chart.Figure {
-	if len(v.solved) == 0 || d.Name == "seed" && len(v.varied) > 1 {
-		return nil
-	}
 	if d.Solver {
 		return []chart.Figure{
 			v.effect(d, "iterations", chart.Axis{Label: "iterations", Integer: true, Zero: true}),
@@ -96,14 +94,18 @@ func (v view) effects(d Dimension) []chart.Figure {
 
 func (v view) effect(d Dimension, column string, y chart.Axis) chart.Plot {
 	x, place := v.axis(d)
-	plot := chart.Plot{Caption: chart.Caption{Name: column + "-by-" + d.Name, Title: y.Label + " by " + x.Label}, X: x, Y: y}
+	plot := chart.Plot{Caption: chart.Caption{Name: column + "-by-" + d.Name, Title: strings.ToUpper(y.Label[:1]) + y.Label[1:] + " by " + x.Label}, X: x, Y: y}
 	groups, rest := v.groupBy(slices.DeleteFunc(slices.Clone(v.varied), func(other Dimension) bool { return other.Name == d.Name }))
 	for _, g := range groups {
 		rows := slices.DeleteFunc(g.rows, func(row Row) bool { return !d.appliesTo(row.Point) })
 		slices.SortStableFunc(rows, func(a, b Row) int { return cmp.Compare(place(a), place(b)) })
 		series := chart.Series{Label: g.label, Kind: chart.Points}
-		if len(rest) == 0 && x.Names == nil {
+		switch {
+		case len(rest) > 0:
+		case x.Names == nil:
 			series.Kind = chart.LinePoints
+		default:
+			series.Kind = chart.Bars
 		}
 		for _, row := range rows {
 			series.Add(place(row), row.figure(column))
@@ -122,7 +124,7 @@ func (v view) axis(d Dimension) (axis chart.Axis, place func(Row) float64) {
 	name := func(row Row) string { return cmp.Or(row.Point[d.Name], "default") }
 	var names []string
 	var numbers []float64
-	for _, row := range v.Rows {
+	for _, row := range v.solved {
 		if d.appliesTo(row.Point) && !slices.Contains(names, name(row)) {
 			names = append(names, name(row))
 			if number, err := strconv.ParseFloat(name(row), 64); err == nil {
