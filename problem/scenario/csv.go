@@ -5,6 +5,8 @@ import (
 	"io"
 	"strconv"
 	"strings"
+
+	"adalnet/problem/scenario/internal/table"
 )
 
 // CSVWriter writes CSV that is safe to open in a spreadsheet. A cell that
@@ -31,22 +33,16 @@ func (c *CSVWriter) Row(cells ...string) {
 func (c *CSVWriter) Flush() error { return c.w.Flush() }
 
 func appendCell(line []byte, cell string) []byte {
-	if looksLikeFormula(cell) && !isNegativeNumber(cell) {
+	if table.LooksLikeFormula(cell) && !isNegativeNumber(cell) {
 		cell = "'" + cell
 	}
 	// Semicolons and tabs are quoted too, since some spreadsheets split at them.
-	if !strings.ContainsAny(cell, ",;\t\"\r\n") && !strings.HasPrefix(cell, "#") {
+	if !strings.ContainsAny(cell, ",;\t\"\r\n") {
 		return append(line, cell...)
 	}
 	line = append(line, '"')
 	line = append(line, strings.ReplaceAll(cell, `"`, `""`)...)
 	return append(line, '"')
-}
-
-// looksLikeFormula skips apostrophes, so that protecting a cell can be undone.
-func looksLikeFormula(cell string) bool {
-	cell = strings.TrimLeft(cell, "' \t\r\n")
-	return cell != "" && strings.IndexByte("=+-@", cell[0]) >= 0
 }
 
 func isNegativeNumber(cell string) bool {

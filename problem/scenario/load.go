@@ -1,23 +1,38 @@
-// Package scenario reads, writes, imports and generates scenarios.
+// Package scenario reads, writes and generates scenarios, and stores results.
+//
+// A scenario is a folder with a node table, nodes.csv, and a link table,
+// links.csv. Either may be gzipped, and may be saved in any way that spreadsheets
+// commonly do. An error in the input names file, line and cause, and wraps
+// [problem.ErrInvalid].
 package scenario
 
 import (
-	"compress/gzip"
-	"encoding/csv"
-	"io"
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 
 	"adalnet/problem"
+	"adalnet/problem/scenario/internal/table"
+)
+
+const (
+	nodesFile = "nodes.csv"
+	linksFile = "links.csv"
 )
 
 // Files names the tables of a scenario.
 type Files struct {
 	Dir          string // holds nodes.csv and links.csv; "" is the current folder
 	Nodes, Links string // paths that, if set, replace the tables in Dir
+
+	// Notify, if set, is told what the reader assumed or left out.
+	Notify func(note string)
 }
 
 // Load reads the scenario in a folder.
@@ -29,81 +44,95 @@ func LoadFiles(nodesPath, linksPath string) (*problem.Network, error) {
 }
 
 // Load reads the whole scenario.
-func (f Files) Load() (*problem.Network, error) { return f.load(nil) }
+func (f Files) Load() (*problem.Network, error) { return f.load(nil, true) }
 
-// LoadPart reads every node, but only the links that touch one of the named nodes.
-func (f Files) LoadPart(ids []string) (*problem.Network, error) {
-	return f.load(append([]string{}, ids...))
-}
+// LoadPart reads every node, but only the links that touch one of the named
+// nodes. There may be none.
+func (f Files) LoadPart(ids []string) (*problem.Network, error) { return f.load(ids, false) }
 
-func (f Files) load(part []string) (*problem.Network, error) {
-	nodeRows, err := readRows(f.Dir, f.Nodes, "nodes.csv")
+// LoadNodes reads the node table alone.
+func (f Files) LoadNodes() ([]problem.Node, error) {
+	nodes, err := f.readNodes()
 	if err != nil {
 		return nil, err
 	}
-	linkRows, err := readRows(f.Dir, f.Links, "links.csv")
+	return nodes.nodes, nil
+}
+
+func (f Files) load(part []string, whole bool) (*problem.Network, error) {
+	nodes, err := f.readNodes()
 	if err != nil {
 		return nil, err
 	}
-	var nodes []problem.Node
-	index := map[string]int{}
-	for _, row := range nodeRows[1:] {
-		number := func(name string) *float64 {
-			if c := slices.Index(nodeRows[0], name); c >= 0 {
-				if v, err := strconv.ParseFloat(row[c], 64); err == nil {
-					return &v
-				}
-			}
-			return nil
+	wanted := slices.Repeat([]bool{whole}, len(nodes.nodes))
+	for _, id := range part {
+		i, known := nodes.index[table.Clean(id)]
+		if !known {
+			return nil, problem.Invalidf("%s has no node %s", nodes.Path, table.Quote(id))
 		}
-		node := problem.Node{ID: strings.TrimPrefix(row[0], "'"), Role: problem.Role(row[1]), MaxRate: number("max_rate")}
-		if rate := number("min_rate"); rate != nil {
-			node.MinRate = *rate
-		}
-		if x, y := number("x"), number("y"); x != nil && y != nil {
-			node.Position = &problem.Point{X: *x, Y: *y}
-		}
-		index[node.ID] = len(nodes)
-		nodes = append(nodes, node)
+		wanted[i] = true
 	}
-	var links []problem.Link
-	for _, row := range linkRows[1:] {
-		from, to := strings.TrimPrefix(row[0], "'"), strings.TrimPrefix(row[1], "'")
-		if nodes[index[from]].Role == problem.Sink || part != nil && !slices.Contains(part, from) && !slices.Contains(part, to) {
-			continue
-		}
-		link := problem.Link{From: index[from], To: index[to], Rates: make([]float64, len(row)-2)}
-		for n := range link.Rates {
-			if link.Rates[n], err = strconv.ParseFloat(row[n+2], 64); err != nil {
-				return nil, problem.Invalidf("%v", err)
-			}
-		}
-		links = append(links, link)
+	links, samples, err := f.readLinks(nodes, wanted)
+	if err != nil {
+		return nil, err
 	}
-	return problem.NewNetwork(nodes, links)
+	net, err := problem.NewNetwork(nodes.nodes, links)
+	if err != nil {
+		return nil, err
+	}
+	net.Samples = samples // which a network without links cannot tell
+	return net, nil
 }
 
-func readRows(dir, path, name string) ([][]string, error) {
+func (f Files) notef(format string, args ...any) {
+	if f.Notify != nil {
+		f.Notify(fmt.Sprintf(format, args...))
+	}
+}
+
+// open opens the table at path, or if that is empty the named one in the folder.
+func (f Files) open(path, name string, required ...table.Column) (*table.Reader, error) {
 	if path == "" {
-		path = filepath.Join(dir, name)
-		if _, err := os.Stat(path + ".gz"); err == nil {
-			path += ".gz"
+		var err error
+		if path, err = locate(cmp.Or(f.Dir, "."), name); err != nil {
+			return nil, err
 		}
 	}
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, problem.Invalidf("%v", err)
+	return table.Open(path, required...)
+}
+
+// locate finds a table in a folder, plain or gzipped, in any letter case.
+func locate(dir, name string) (string, error) {
+	paths, err := copiesOf(dir, name)
+	var failed *fs.PathError
+	switch {
+	case errors.As(err, &failed):
+		return "", problem.Invalidf("%s: %v (a scenario is a folder with %s and %s)", dir, failed.Err, nodesFile, linksFile)
+	case len(paths) == 0:
+		return "", problem.Invalidf("%s: no such file, plain or gzipped", filepath.Join(dir, name))
 	}
-	defer file.Close()
-	var r io.Reader = file
-	if strings.HasSuffix(path, ".gz") {
-		if r, err = gzip.NewReader(file); err != nil {
-			return nil, problem.Invalidf("%s: %v", path, err)
+	for _, other := range paths[1:] {
+		if !sameText(paths[0], other) {
+			return "", problem.Invalidf("%s and %s may differ: remove one, or name the right one with --%s",
+				paths[0], other, strings.TrimSuffix(name, ".csv"))
 		}
 	}
-	rows, err := csv.NewReader(r).ReadAll()
-	if err != nil || len(rows) == 0 {
-		return nil, problem.Invalidf("%s: not a table: %v", path, err)
+	return paths[0], nil
+}
+
+func copiesOf(dir, name string) (paths []string, err error) {
+	entries, err := os.ReadDir(dir)
+	for _, entry := range entries {
+		if strings.TrimSuffix(strings.ToLower(entry.Name()), ".gz") == name {
+			paths = append(paths, filepath.Join(dir, entry.Name()))
+		}
 	}
-	return rows, nil
+	return paths, err
+}
+
+func sameText(a, b string) bool {
+	const limit = 256 << 20
+	first, errFirst := table.ReadText(a, limit)
+	second, errSecond := table.ReadText(b, limit)
+	return errFirst == nil && errSecond == nil && bytes.Equal(first, second)
 }

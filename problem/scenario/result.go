@@ -1,34 +1,124 @@
 package scenario
 
 import (
+	"bytes"
 	"encoding/json"
-	"os"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
 
 	"adalnet/problem"
 	"adalnet/problem/atomicfile"
+	"adalnet/problem/scenario/internal/table"
 )
 
-// ReadResult reads what [WriteResult] wrote.
-func ReadResult(path string) (*problem.Result, error) {
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return nil, problem.Invalidf("%v", err)
-	}
-	result := new(problem.Result)
-	if err := json.Unmarshal(data, result); err != nil {
-		return nil, problem.Invalidf("%s: %v", path, err)
-	}
-	if result.Format != problem.ResultFormat {
-		return nil, problem.Invalidf("%s: format %d is not %d", path, result.Format, problem.ResultFormat)
-	}
-	return result, nil
-}
+const maxResultBytes = 1 << 30
 
 // WriteResult stores a result as JSON.
 func WriteResult(path string, result *problem.Result) error {
 	data, err := json.MarshalIndent(result, "", "  ")
 	if err != nil {
-		return err
+		return fmt.Errorf("writing %s: %w", path, err)
 	}
 	return atomicfile.WriteBytes(path, append(data, '\n'))
+}
+
+// ReadResult reads what [WriteResult] wrote. A file written by hand needs only
+// "format" and "routing". Fields that it does not know are ignored.
+func ReadResult(path string) (*problem.Result, error) {
+	text, err := table.ReadText(path, maxResultBytes)
+	if err != nil {
+		return nil, err
+	}
+	file := resultFile{path, text}
+	if len(bytes.TrimSpace(text)) == 0 {
+		return nil, problem.Invalidf("%s: the file is empty", path)
+	}
+	// The format comes first, since another one may give other fields other types.
+	var head struct {
+		Format  *float64
+		Routing json.RawMessage
+	}
+	if err := json.Unmarshal(text, &head); err != nil {
+		return nil, file.explain(err, 0)
+	}
+	switch {
+	case head.Format == nil:
+		return nil, file.errorAt(0, `this is not a result: it lacks "format": %d`, problem.ResultFormat)
+	case *head.Format != problem.ResultFormat:
+		return nil, file.errorAt(file.find(`"format"`), "the result has format %v, but this program reads format %d", *head.Format, problem.ResultFormat)
+	case head.Routing == nil:
+		return nil, file.errorAt(0, `the result lacks "routing"`)
+	}
+	result := new(problem.Result)
+	if err := json.Unmarshal(text, result); err != nil {
+		// A type's own UnmarshalJSON counts from the start of its value.
+		return nil, file.explain(err, file.find("{"))
+	}
+	statuses := []problem.Status{"", problem.Converged, problem.Infeasible, problem.Limit, problem.Stalled, problem.Interrupted}
+	if !slices.Contains(statuses, result.Status) {
+		return nil, file.errorAt(file.find(`"status"`), "the status %s is unknown", table.Quote(string(result.Status)))
+	}
+	if err := file.checkRouting(head.Routing); err != nil {
+		return nil, err
+	}
+	for i := range result.Routing {
+		share := &result.Routing[i]
+		share.From, share.To = table.Clean(share.From), table.Clean(share.To)
+	}
+	return result, nil
+}
+
+type resultFile struct {
+	path string
+	text []byte
+}
+
+// checkRouting refuses entries that would otherwise pass as a share of 0.
+func (f resultFile) checkRouting(routing []byte) error {
+	start := bytes.Index(f.text, routing)
+	entries := json.NewDecoder(bytes.NewReader(routing))
+	if _, err := entries.Token(); err != nil {
+		return f.explain(err, start)
+	}
+	for entries.More() {
+		var entry struct {
+			From, To string
+			Share    *float64
+		}
+		if err := entries.Decode(&entry); err != nil {
+			return f.explain(err, start)
+		}
+		switch end := start + int(entries.InputOffset()); {
+		case entry.From == "" || entry.To == "" || entry.Share == nil:
+			return f.errorAt(end, `an entry of the routing lacks "from", "to" or "share"`)
+		case *entry.Share < 0:
+			return f.errorAt(end, "the share %v is negative", *entry.Share)
+		}
+	}
+	return nil
+}
+
+// explain words an error of encoding/json, whose offsets count from start.
+func (f resultFile) explain(err error, start int) error {
+	var syntax *json.SyntaxError
+	var mistyped *json.UnmarshalTypeError
+	switch {
+	case errors.As(err, &syntax):
+		return f.errorAt(start+int(syntax.Offset)-1, "this is not valid JSON: %v", syntax)
+	case errors.As(err, &mistyped) && mistyped.Field == "":
+		return f.errorAt(start, "this is not a result, which is a JSON object, but a JSON %s", mistyped.Value)
+	case errors.As(err, &mistyped):
+		field := strings.ToLower(mistyped.Field[strings.LastIndex(mistyped.Field, ".")+1:])
+		return f.errorAt(start+int(mistyped.Offset), "%q cannot be a JSON %.40s", field, mistyped.Value)
+	}
+	return f.errorAt(start, "%v", err)
+}
+
+func (f resultFile) find(text string) int { return bytes.Index(f.text, []byte(text)) }
+
+func (f resultFile) errorAt(offset int, format string, args ...any) error {
+	line := 1 + bytes.Count(f.text[:max(0, min(offset, len(f.text)))], []byte("\n"))
+	return problem.Invalidf("%s:%d: %s", f.path, line, fmt.Sprintf(format, args...))
 }

@@ -1,57 +1,69 @@
 package scenario
 
 import (
+	"cmp"
 	"compress/gzip"
 	"io"
 	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 
 	"adalnet/problem"
 	"adalnet/problem/atomicfile"
+	"adalnet/problem/scenario/internal/table"
 )
 
-// Write stores a network in a folder, which it creates if need be. Numbers keep
-// their full precision. A table that is there already is replaced, and stays
-// gzipped if it was.
+// Write stores a network in a folder, which it creates if need be. Loading it
+// gives the same ids and numbers; an id for which that cannot be, such as one with
+// a space at its end, is refused. A table that is there already is replaced, and
+// stays gzipped if it was.
 func Write(dir string, net *problem.Network) error {
-	if err := os.MkdirAll(filepath.Clean(dir), 0o777); err != nil {
+	for _, node := range net.Nodes {
+		if err := table.CheckID(node.ID); err != nil {
+			return problem.Invalidf("the id %s cannot be stored in a table: it %v", table.Quote(node.ID), err)
+		}
+	}
+	dir = filepath.Clean(dir)
+	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
 	// Links go first: theirs is the large table, and so the write that may fail.
-	if err := writeTable(filepath.Join(dir, "links.csv"), net, writeLinks); err != nil {
+	if err := writeTable(dir, linksFile, func(out *CSVWriter) { writeLinks(out, net) }); err != nil {
 		return err
 	}
-	return writeTable(filepath.Join(dir, "nodes.csv"), net, writeNodes)
+	return writeTable(dir, nodesFile, func(out *CSVWriter) { writeNodes(out, net) })
 }
 
-// writeTable replaces both the plain and the gzipped file where both exist, so
-// that no stale table stays behind.
-func writeTable(path string, net *problem.Network, rows func(*CSVWriter, *problem.Network)) error {
+// writeTable replaces every copy of a table, so that no stale one stays behind.
+func writeTable(dir, name string, rows func(*CSVWriter)) error {
+	paths, err := copiesOf(dir, name)
+	if err != nil {
+		return err
+	}
+	if len(paths) == 0 {
+		paths = []string{filepath.Join(dir, name)}
+	}
 	plain := func(w io.Writer) error {
 		out := NewCSVWriter(w)
-		rows(out, net)
+		rows(out)
 		return out.Flush()
 	}
-	if exists(path + ".gz") {
-		err := atomicfile.Write(path+".gz", func(w io.Writer) error {
-			zipped := gzip.NewWriter(w)
-			if err := plain(zipped); err != nil {
-				return err
-			}
-			return zipped.Close()
-		})
-		if err != nil || !exists(path) {
+	gzipped := func(w io.Writer) error {
+		zipper := gzip.NewWriter(w)
+		return cmp.Or(plain(zipper), zipper.Close())
+	}
+	for _, path := range paths {
+		fill := plain
+		if strings.EqualFold(filepath.Ext(path), ".gz") {
+			fill = gzipped
+		}
+		if err := atomicfile.Write(path, fill); err != nil {
 			return err
 		}
 	}
-	return atomicfile.Write(path, plain)
-}
-
-func exists(path string) bool {
-	_, err := os.Stat(path)
-	return err == nil
+	return nil
 }
 
 func writeNodes(out *CSVWriter, net *problem.Network) {

@@ -1,0 +1,136 @@
+package scenario
+
+import (
+	"slices"
+
+	"adalnet/problem"
+	"adalnet/problem/scenario/internal/table"
+)
+
+var (
+	idColumn      = table.Column{"id", "node_id", "node", "name"}
+	roleColumn    = table.Column{"role", "type", "kind"}
+	minRateColumn = table.Column{"min_rate", "minimum_rate", "rate_min", "r_min"}
+	maxRateColumn = table.Column{"max_rate", "maximum_rate", "rate_max", "r_max"}
+
+	roles = map[string]problem.Role{
+		"source": problem.Source, "sensor": problem.Source, "relay": problem.Source, "src": problem.Source,
+		"sink": problem.Sink, "ap": problem.Sink, "accesspoint": problem.Sink, "gateway": problem.Sink,
+	}
+)
+
+// nodeTable is a node table and what has been read of it.
+type nodeTable struct {
+	*table.Reader
+	id, role, minRate, maxRate, x, y int // columns
+
+	nodes   []problem.Node
+	lines   []int // by node
+	index   map[string]int
+	unrated []int // the lines of sources without a min_rate
+}
+
+func (f Files) readNodes() (*nodeTable, error) {
+	in, err := f.open(f.Nodes, nodesFile, idColumn, roleColumn, minRateColumn)
+	if err != nil {
+		return nil, err
+	}
+	defer in.Close()
+	t := &nodeTable{
+		Reader: in, index: map[string]int{},
+		id: in.Find(idColumn), role: in.Find(roleColumn),
+		minRate: in.Find(minRateColumn), maxRate: in.Find(maxRateColumn),
+		x: in.Find(table.Column{"x", "pos_x"}), y: in.Find(table.Column{"y", "pos_y"}),
+	}
+	if (t.x == table.Absent) != (t.y == table.Absent) {
+		return nil, in.Errorf("the header has only one of the columns x and y")
+	}
+	for in.Next() {
+		if err := t.addRow(); err != nil {
+			return nil, err
+		}
+	}
+	if err := in.Err(); err != nil {
+		return nil, err
+	}
+	for _, role := range []problem.Role{problem.Source, problem.Sink} {
+		if !slices.ContainsFunc(t.nodes, func(node problem.Node) bool { return node.Role == role }) {
+			return nil, in.Errorf("the table ends with no %[1]ss: at least one node needs the role %[1]s", role)
+		}
+	}
+	if len(t.unrated) > 0 {
+		f.notef("%s:%d: an empty min_rate is taken as 0 (sources that have none: %d)", in.Path, t.unrated[0], len(t.unrated))
+	}
+	return t, nil
+}
+
+func (t *nodeTable) addRow() error {
+	role, known := roles[table.Key(t.Text(t.role))]
+	// A sink may stop at its role. Any other short row may have lost a cell anywhere.
+	least := 1 + max(t.id, t.role, t.minRate, t.maxRate, t.x, t.y)
+	if role == problem.Sink && t.Filled() == 1+max(t.id, t.role) {
+		least = 0
+	}
+	if err := t.CheckWidth(least); err != nil {
+		return err
+	}
+	id, err := t.ID(t.id)
+	earlier, repeated := t.index[string(id)]
+	switch {
+	case err != nil:
+		return err
+	case len(id) == 0:
+		return t.Errorf("the id is empty")
+	case repeated:
+		return t.Errorf("the id %s is repeated: it is also on line %d", table.Quote(string(id)), t.lines[earlier])
+	case !known:
+		return t.CellError(t.role, "is neither source nor sink")
+	case len(t.nodes) == MaxNodes:
+		return t.Errorf("the table has more than the limit of %d nodes", MaxNodes)
+	}
+	node := problem.Node{ID: string(id), Role: role}
+	if err := t.readRates(&node); err != nil {
+		return err
+	}
+	if node.Position, err = t.position(); err != nil {
+		return err
+	}
+	t.index[node.ID] = len(t.nodes)
+	t.nodes, t.lines = append(t.nodes, node), append(t.lines, t.Line())
+	return nil
+}
+
+func (t *nodeTable) readRates(node *problem.Node) (err error) {
+	if node.Role == problem.Source && len(t.Cell(t.minRate)) == 0 {
+		t.unrated = append(t.unrated, t.Line())
+	} else if node.Role == problem.Source || !t.Blank(t.minRate) {
+		if node.MinRate, err = t.rate(t.minRate); err != nil {
+			return err
+		}
+	}
+	if !t.Blank(t.maxRate) && table.Key(t.Text(t.maxRate)) != "inf" {
+		node.MaxRate = new(float64)
+		*node.MaxRate, err = t.rate(t.maxRate)
+	}
+	return err
+}
+
+func (t *nodeTable) rate(column int) (float64, error) {
+	rate, err := t.Scaled(column, t.FullScale(column))
+	if rate < 0 {
+		return 0, t.CellError(column, "is negative")
+	}
+	return rate, err
+}
+
+func (t *nodeTable) position() (*problem.Point, error) {
+	if t.Blank(t.x) && t.Blank(t.y) {
+		return nil, nil
+	}
+	x, err := t.Number(t.x)
+	if err != nil {
+		return nil, err
+	}
+	y, err := t.Number(t.y)
+	return &problem.Point{X: x, Y: y}, err
+}
