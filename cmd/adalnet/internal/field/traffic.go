@@ -1,0 +1,241 @@
+package field
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"math"
+	"math/rand/v2"
+	"strconv"
+	"text/tabwriter"
+	"time"
+
+	"adalnet/hw"
+	"adalnet/problem"
+	"adalnet/problem/scenario"
+)
+
+// Traffic tries a routing as section VI-B does. In every slot each source picks a
+// receiver with the routing's shares and sends it one packet, once. The packet
+// leaves the queue when it is acknowledged. Then the source makes its own.
+type Traffic struct {
+	Net     *problem.Network
+	Routing problem.Routing
+
+	Slots int
+	Slot  time.Duration
+	Size  int // of a packet in bytes
+	Start time.Time
+	Seed  uint64
+	// Coherence is for how many slots emulated links keep a sample before they
+	// draw another.
+	Coherence int
+}
+
+// Limits of Traffic.
+const (
+	maxSlots   = 10_000_000
+	maxSlot    = 10 * time.Minute
+	maxMinRate = 1000
+	// shareSlack allows for a result that met its constraints only to a tolerance.
+	shareSlack = 0.01
+)
+
+// A node announces its address to other sites in each of the first slots, and
+// from then on once in so many.
+const announceEvery = 20
+
+// Validate checks the limits and the routing. Its errors wrap [problem.ErrInvalid].
+func (t Traffic) Validate() error {
+	switch {
+	case t.Slot <= 0 || t.Slot > maxSlot:
+		return problem.Invalidf("a slot must last more than 0 and at most %v, not %v", maxSlot, t.Slot)
+	case t.Slots < 1 || t.Slots > maxSlots:
+		return problem.Invalidf("the duration must hold 1 to %d slots of %v, not %d", maxSlots, t.Slot, t.Slots)
+	case t.Coherence < 1:
+		return problem.Invalidf("the coherence must be at least 1 slot, not %d", t.Coherence)
+	}
+	for _, i := range t.Net.Sources() {
+		busy, node := 0.0, t.Net.Nodes[i]
+		for _, l := range t.Net.Out(i) {
+			busy += t.Routing[l]
+		}
+		if busy > 1+shareSlack {
+			return problem.Invalidf("the shares of source %q add up to %.4g, more than 1", node.ID, busy)
+		}
+		if node.MinRate > maxMinRate {
+			return problem.Invalidf("source %q would make %g packets a slot; the limit is %d", node.ID, node.MinRate, maxMinRate)
+		}
+	}
+	return nil
+}
+
+// plan is a checksum of what all sites must agree on.
+func (t Traffic) plan() uint32 {
+	sum := crc32.NewIEEE()
+	for _, node := range t.Net.Nodes {
+		fmt.Fprintf(sum, "%q", node.ID)
+	}
+	var shares uint32 // added up, so that the order of the link table does not matter
+	for _, s := range t.Routing.Shares(t.Net) {
+		shares += crc32.ChecksumIEEE(fmt.Appendf(nil, "%q%q%v", s.From, s.To, s.Share))
+	}
+	return sum.Sum32() + shares
+}
+
+// TrafficOutcome is what the nodes of one site did.
+type TrafficOutcome struct {
+	Slots  int // that were completed
+	relays []*relay
+}
+
+type trafficRun struct {
+	Traffic
+	TrafficOutcome
+	site      *Site
+	log       *scenario.CSVWriter
+	checksum  uint32
+	addresses map[int]hw.Address // by node
+	overran   int
+}
+
+// Run relays packets, and writes every node's counts to log after every slot. If
+// ctx ends it returns the slots completed so far with the context's error.
+func (t Traffic) Run(ctx context.Context, site *Site, log io.Writer) (TrafficOutcome, error) {
+	r := trafficRun{Traffic: t, site: site, log: scenario.NewCSVWriter(log), checksum: t.plan(), addresses: map[int]hw.Address{}}
+	if err := cmp.Or(t.Validate(), r.place()); err != nil {
+		return TrafficOutcome{}, err
+	}
+	r.log.Row("slot", "seconds", "node", "role", "queue", "generated", "received", "sent")
+	fading := rand.New(rand.NewPCG(t.Seed, 1<<63))
+	err := site.waitUntil(ctx, t.Start)
+	for slot := 0; err == nil && slot < t.Slots; slot++ {
+		if slot%t.Coherence == 0 {
+			site.useSample(fading.IntN(t.Net.Samples))
+		}
+		err = r.slot(ctx, slot)
+	}
+	r.reportTrouble()
+	return r.TrafficOutcome, err
+}
+
+func (r *trafficRun) place() error {
+	for _, st := range r.site.stations {
+		index, known := r.Net.Index(st.id)
+		if !known {
+			return problem.Invalidf("the scenario has no node %q", st.id)
+		}
+		if err := st.checkFit(max(r.Size, relayPacketSize)); err != nil {
+			return err
+		}
+		r.relays = append(r.relays, newRelay(r.Net, r.Routing, index, r.Seed))
+	}
+	return nil
+}
+
+func (r *trafficRun) slot(ctx context.Context, slot int) error {
+	for k, st := range r.site.stations { // anew, in case a mote was replaced
+		r.addresses[r.relays[k].index] = st.mote.Info().Address
+	}
+	// A slot that has begun is finished, so that the counts balance.
+	steady := context.WithoutCancel(ctx)
+	r.site.each(func(k int, st *station) { r.transmit(steady, st, r.relays[k], slot) })
+	end := r.Start.Add(time.Duration(slot+1) * r.Slot)
+	if r.site.lateFor(end) {
+		r.overran++
+	}
+	stopped := r.site.waitUntil(ctx, end)
+	for k, arrivals := range r.site.collect(steady) {
+		for _, a := range arrivals {
+			r.hear(r.relays[k], a)
+		}
+		r.relays[k].endSlot()
+	}
+	r.TrafficOutcome.Slots++
+	return cmp.Or(r.write(slot), stopped)
+}
+
+func (r *trafficRun) transmit(ctx context.Context, st *station, node *relay, slot int) {
+	p := relayPacket{kind: announcementV1, plan: r.checksum, from: uint32(node.index)}
+	if alone := len(r.relays) == len(r.Net.Nodes); !alone && (slot < announceEvery || slot%announceEvery == node.index%announceEvery) {
+		st.send(ctx, hw.Address{}, p.encode())
+	}
+	if h := node.pick(); h != nil {
+		p.kind, p.sequence = cargoV1, h.sequence
+		if to, known := r.addresses[h.to]; known && st.send(ctx, to, padded(p.encode(), r.Size)) {
+			node.acknowledged(h)
+		}
+	}
+}
+
+func (r *trafficRun) hear(node *relay, a arrival) {
+	p, ok := parseRelayPacket(a.Payload)
+	switch {
+	case !ok:
+	case p.plan != r.checksum || p.from >= uint32(len(r.Net.Nodes)):
+		r.site.warn("ignoring the mote %v, which follows another node table or routing", a.From)
+	default:
+		r.addresses[int(p.from)] = a.From
+		if p.kind == cargoV1 {
+			node.receive(p)
+		}
+	}
+}
+
+func (r *trafficRun) write(slot int) error {
+	seconds := strconv.FormatFloat(math.Round((time.Duration(slot+1)*r.Slot).Seconds()*1e6)/1e6, 'f', -1, 64)
+	number := func(n int64) string { return strconv.FormatInt(n, 10) }
+	for _, n := range r.relays {
+		r.log.Row(strconv.Itoa(slot+1), seconds, n.node.ID, string(n.node.Role), number(n.Queue), number(n.Generated), number(n.Received), number(n.Sent))
+	}
+	return r.log.Flush()
+}
+
+func (r *trafficRun) reportTrouble() {
+	r.site.reportTrouble()
+	if r.overran > 0 {
+		r.site.warn("sending overran %d slots: lengthen the slot", r.overran)
+	}
+	for _, n := range r.relays {
+		for _, h := range n.hops {
+			from, to := shown(n.node.ID), shown(r.Net.Nodes[h.to].ID)
+			if _, known := r.addresses[h.to]; !known {
+				r.site.warn("%s never heard %s, so it sent nothing there", from, to)
+			} else if _, back := r.Net.Find(h.to, n.index); !back && !r.Net.IsSink(h.to) && h.pending && h.sequence == 1 {
+				r.site.warn("%s got no acknowledgement from %s: the routing uses a one-way link, which unicast cannot", from, to)
+			}
+		}
+	}
+}
+
+// Totals adds up the site's sources. Received counts what its sinks received.
+func (o TrafficOutcome) Totals() (total Counts) {
+	for _, n := range o.relays {
+		total.Generated += n.Generated
+		total.Sent += n.Sent
+		total.Queue += n.Queue
+		if n.node.Role == problem.Sink {
+			total.Received += n.Received
+		}
+	}
+	return total
+}
+
+// Print writes the totals, and a table with a row for each node.
+func (o TrafficOutcome) Print(w io.Writer) error {
+	total := o.Totals()
+	fmt.Fprintf(w, "Packets: %d generated, %d received by sinks, %d still queued.\n\n", total.Generated, total.Received, total.Queue)
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "node\trole\treceived\tgenerated\tsent\tqueue\tmean queue")
+	for _, n := range o.relays {
+		fmt.Fprintf(table, "%s\t%s\t%d\t", shown(n.node.ID), n.node.Role, n.Received)
+		if n.node.Role == problem.Sink {
+			fmt.Fprintln(table, "-\t-\t-\t-")
+		} else {
+			fmt.Fprintf(table, "%d\t%d\t%d\t%.1f\n", n.Generated, n.Sent, n.Queue, float64(n.backlog)/float64(max(1, o.Slots)))
+		}
+	}
+	return table.Flush()
+}
