@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"compress/gzip"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -106,7 +107,7 @@ func writeLinks(out *CSVWriter, net *problem.Network) {
 		line = append(appendCell(line[:0], net.Nodes[link.From].ID), ',')
 		line = appendCell(line, net.Nodes[link.To].ID)
 		for _, rate := range link.Rates {
-			line = strconv.AppendFloat(append(line, ','), rate, 'g', -1, 64)
+			line = appendRate(append(line, ','), rate)
 		}
 		line = append(line, '\n')
 		_, _ = out.w.Write(line) // Flush reports the error
@@ -114,3 +115,16 @@ func writeLinks(out *CSVWriter, net *problem.Network) {
 }
 
 func formatNumber(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }
+
+// appendRate spells out the usual rate of three decimals or fewer by itself, which
+// is several times faster than the general search for the shortest digits.
+func appendRate(line []byte, rate float64) []byte {
+	thousandths := int(math.Round(1000 * rate))
+	if thousandths%1000 == 0 || float64(thousandths)/1000 != rate {
+		return strconv.AppendFloat(line, rate, 'f', -1, 64)
+	}
+	for line = append(line, "0."...); thousandths > 0; thousandths = thousandths % 100 * 10 {
+		line = append(line, byte('0'+thousandths/100))
+	}
+	return line
+}

@@ -1,10 +1,14 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
+	"os"
 
 	"github.com/spf13/cobra"
 
+	"adalnet/cmd/adalnet/internal/summary"
 	"adalnet/problem"
 	"adalnet/problem/scenario"
 )
@@ -18,7 +22,11 @@ type scenarioFlags struct {
 func (f *scenarioFlags) register(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.nodes, "nodes", "", "read the node table from `FILE`, not DIR/nodes.csv")
 	cmd.Flags().StringVar(&f.links, "links", "", "read the link table from `FILE`, not DIR/links.csv")
-	f.notify = func(note string) { fmt.Fprintln(cmd.ErrOrStderr(), "note:", note) }
+	f.notify = noteTo(cmd)
+}
+
+func noteTo(cmd *cobra.Command) func(note string) {
+	return func(note string) { fmt.Fprintln(cmd.ErrOrStderr(), "note:", note) }
 }
 
 // files takes the tables that no flag names from dir, where "" is the current folder.
@@ -27,3 +35,53 @@ func (f *scenarioFlags) files(dir string) scenario.Files {
 }
 
 func (f *scenarioFlags) load(dir string) (*problem.Network, error) { return f.files(dir).Load() }
+
+// checkScenarioOut refuses, before any long work, a folder in which no scenario
+// can be written, or where that would replace one of the inputs.
+func checkScenarioOut(dir string, inputs ...string) error {
+	if dir == "" {
+		return problem.Invalidf("--out needs the name of a folder")
+	}
+	info, err := os.Stat(dir)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil
+	case err != nil || !info.IsDir():
+		return problem.Invalidf("cannot write a scenario to %s: it is not a folder", dir)
+	}
+	return checkOutputs(inputs, scenarioInputs(scenarioFlags{}, dir)...)
+}
+
+// saveScenario writes a scenario and says so.
+func saveScenario(cmd *cobra.Command, dir string, net *problem.Network) error {
+	if err := scenario.Write(dir, net); err != nil {
+		return err
+	}
+	return summary.Written(cmd.OutOrStdout(), dir, net)
+}
+
+// registerRSSIFlags adds the constants that turn RSSI into a rate.
+func registerRSSIFlags(cmd *cobra.Command, radio *scenario.Radio) {
+	*radio = scenario.DefaultRadio()
+	cmd.Flags().Float64Var(&radio.NoiseFloor, "noise-floor", radio.NoiseFloor, "noise power in `dBm`, for turning RSSI into a rate")
+	cmd.Flags().Float64Var(&radio.K, "k", radio.K, "constant of the coding and modulation, for turning RSSI into a rate")
+	cmd.Flags().Float64Var(&radio.R0, "r0", radio.R0, "rate of a link that loses nothing, for turning RSSI into a rate")
+}
+
+// untilInterrupted runs work that cannot be cancelled but writes no file, and
+// abandons it on Ctrl-C.
+func untilInterrupted[T any](cmd *cobra.Command, work func() (T, error)) (T, error) {
+	var result, nothing T
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		result, err = work()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return result, err
+	case <-cmd.Context().Done():
+		return nothing, fmt.Errorf("interrupted, with nothing written: %w", cmd.Context().Err())
+	}
+}

@@ -2,6 +2,7 @@ package table
 
 import (
 	"bytes"
+	"fmt"
 	"slices"
 	"strings"
 	"unicode"
@@ -13,6 +14,13 @@ const (
 	maxPreamble = 100 // lines that are not empty
 	separators  = ",;\t| "
 )
+
+// ErrNoHeader is wrapped by the error of [Open] if no line has the required columns.
+var ErrNoHeader = fmt.Errorf("no header: %w", problem.ErrInvalid)
+
+type noHeader struct{ error }
+
+func (noHeader) Unwrap() error { return ErrNoHeader }
 
 // Absent is the index of a column that a table lacks.
 const Absent = -1
@@ -107,7 +115,7 @@ func (r *Reader) findHeader(required []Column) error {
 	case nearest == nil:
 		return problem.Invalidf("%s: the file is empty", r.Path)
 	}
-	return nearest
+	return noHeader{nearest}
 }
 
 // tryHeader takes a line as the header, and names the required columns that it lacks.

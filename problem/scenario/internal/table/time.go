@@ -2,8 +2,10 @@ package table
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"math"
+	"strings"
 	"time"
 )
 
@@ -29,6 +31,18 @@ type Clock struct {
 
 	lastText []byte // rows in a run often share their time
 	last     Stamp
+}
+
+// Clock returns a clock for a column, going by what its name says of the unit.
+func (r *Reader) Clock(column int, order DateOrder) Clock {
+	name := strings.ToLower(r.Header[column])
+	unit := cmp.Or(r.Unit(column), name[strings.LastIndexAny(name, "_ ")+1:])
+	units := map[string]time.Duration{
+		"s": time.Second, "seconds": time.Second, "min": time.Minute, "h": time.Hour,
+		"ms": time.Millisecond, "us": time.Microsecond, "µs": time.Microsecond, "ns": time.Nanosecond,
+	}
+	// Under any other name, 45,000 is as likely to be seconds.
+	return Clock{Order: order, Unit: units[unit], Serial: strings.Contains(name, "date")}
 }
 
 // Stamp is a parsed time.

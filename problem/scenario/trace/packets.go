@@ -1,0 +1,176 @@
+package trace
+
+import (
+	"cmp"
+	"iter"
+	"math"
+	"slices"
+	"time"
+)
+
+// countPackets replaces the packets of each burst by one record, whose rate is
+// what they count for over the number sent.
+func (g *log) countPackets() error {
+	ends := g.burstEnds()
+	usual := g.usualBurstSize(ends)
+	repeats := 0
+	for _, s := range g.series {
+		var bursts []record
+		for burst := range runs(s.records, ends) {
+			total := record{time: burst[0].time, sweep: burst[0].sweep, sent: none}
+			slices.SortStableFunc(burst, func(a, b record) int { return cmp.Compare(a.packet, b.packet) })
+			heard := int32(0)
+			for i, p := range burst {
+				total.time, total.sent = min(total.time, p.time), max(total.sent, p.sent)
+				if i > 0 && p.packet != none && p.packet == burst[i-1].packet {
+					repeats++
+				} else if p.rate > 0 {
+					heard++
+					total.rate += p.rate
+				}
+			}
+			if total.sent == none {
+				total.sent = usual
+			}
+			if heard > total.sent {
+				return g.errorf("the link %s delivered %s of a burst of %d: give the right size with --packets",
+					g.linkName(s.link), count(int(heard), "packet"), total.sent)
+			}
+			total.rate = tidy(total.rate / float64(max(1, total.sent)))
+			bursts = append(bursts, total)
+		}
+		s.records = bursts
+	}
+	if repeats > 0 {
+		g.dropf("%s heard again within a burst", count(repeats, "packet"))
+	}
+	return nil
+}
+
+// boundary reports whether a record comes after the run so far.
+type boundary func(run []record, next record) bool
+
+func nextSweep(run []record, next record) bool { return next.sweep != run[0].sweep }
+
+func runs(records []record, ends boundary) iter.Seq[[]record] {
+	return func(yield func([]record) bool) {
+		start := 0
+		for i := range records {
+			if i+1 == len(records) || ends(records[start:i+1], records[i+1]) {
+				if !yield(records[start : i+1]) {
+					return
+				}
+				start = i + 1
+			}
+		}
+	}
+}
+
+// burstEnds tells bursts apart by their sweep numbers if those are in use. Otherwise
+// a burst ends where the counter starts again or passes a multiple of the size of a
+// burst, where it is full, or at a pause that is longer than a burst.
+func (g *log) burstEnds() boundary {
+	if g.Align == ByNumber {
+		return nextSweep
+	}
+	g.assumef("a burst ends at a pause, or where the packet counter starts again")
+	lowest, highest, size := g.counters()
+	pause := g.burstLength(cmp.Or(size, highest-lowest+1))
+	return func(burst []record, next record) bool {
+		last := burst[len(burst)-1]
+		if next.time-last.time > pause {
+			return true
+		}
+		if next.packet == none {
+			return highest < 0 && size > 0 && len(burst) >= int(size)
+		}
+		const lookBack = 64 // damaged packets, which have no counter
+		for _, earlier := range slices.Backward(burst[max(0, len(burst)-lookBack):]) {
+			if earlier.packet != none {
+				return next.packet < earlier.packet || size > 0 && (next.packet-lowest)/size != (earlier.packet-lowest)/size
+			}
+		}
+		return false
+	}
+}
+
+// counters returns where the packet counters start, which is 0 or 1, their
+// highest value or none, and the largest size of a burst that is stated, or 0.
+func (g *log) counters() (lowest, highest, size int32) {
+	lowest, highest = 1, none
+	for _, s := range g.series {
+		for _, p := range s.records {
+			if p.packet == 0 {
+				lowest = 0
+			}
+			highest, size = max(highest, p.packet), max(size, p.sent)
+		}
+	}
+	if highest < size {
+		lowest = 0 // the counters fit either way, and packet 0 may have been lost
+	}
+	return lowest, highest, size
+}
+
+// burstLength estimates, generously, how long it takes to send so many packets.
+func (g *log) burstLength(size int32) int64 {
+	var steps []int64 // from one packet to the next
+	finest := int64(math.MaxInt64)
+	for _, s := range g.series {
+		for i := 1; i < len(s.records); i++ {
+			a, b := s.records[i-1], s.records[i]
+			if b.time > a.time {
+				finest = min(finest, b.time-a.time)
+			}
+			if a.packet == none && b.packet == none {
+				steps = append(steps, b.time-a.time)
+			} else if a.packet != none && b.packet > a.packet {
+				steps = append(steps, (b.time-a.time)/int64(b.packet-a.packet))
+			}
+		}
+	}
+	if len(steps) == 0 || g.untimed.rows > 0 {
+		return math.MaxInt64
+	}
+	if size <= 0 {
+		size = 10 // no counter and no size: any clear pause will do
+	}
+	// A clock that ticks slower than packets come makes most steps 0.
+	const slowestTick = int64(2 * time.Second)
+	return int64(min(1.5*float64(size)*float64(median(steps)), 1e18)) + min(finest, slowestTick)
+}
+
+// usualBurstSize is for bursts whose rows do not say how many packets were sent.
+func (g *log) usualBurstSize(ends boundary) int32 {
+	lowest, highest, size := g.counters()
+	if size > 0 {
+		g.readf("%s in the largest burst", count(int(size), "packet"))
+		return size
+	}
+	for _, s := range g.series {
+		for burst := range runs(s.records, ends) {
+			first, last := int32(math.MaxInt32), int32(none)
+			for _, p := range burst {
+				if p.packet != none {
+					first, last = min(first, p.packet), max(last, p.packet)
+				}
+			}
+			if highest == none {
+				size = max(size, int32(len(burst)))
+			} else if last != none {
+				size = max(size, last-first+1)
+			}
+		}
+	}
+	if size > highest/2 { // the counter starts again in each burst
+		size = max(size, highest-lowest+1)
+	}
+	g.assumef("each burst had %s, the most that the log gives evidence of (--packets)", count(int(size), "packet"))
+	return size
+}
+
+// median sorts values, and returns the lower middle one.
+func median[T cmp.Ordered](values []T) T {
+	slices.Sort(values)
+	return values[(len(values)-1)/2]
+}
