@@ -1,26 +1,77 @@
 // Package actors solves a problem with one Proto.Actor actor per source and sink.
+//
+// Each actor holds its own links' samples, variables and multipliers, and learns
+// all else from its neighbours' messages under a local flag barrier. A monitor adds
+// up a few numbers per node now and then, and stops the run once they prove the
+// tolerance. The routing is the same, bit for bit, for any number of workers and
+// any lossless transport, and under any loss, repetition, delay or restart.
 package actors
 
 import (
 	"context"
 	"errors"
+	"time"
 
+	"adalnet/actors/internal/checkpoint"
 	"adalnet/problem"
 )
 
-// WarmStart carries the nodes' state from one run to the next on the same
-// network. The zero value is a cold start. It serves one run at a time.
-type WarmStart struct{}
-
 // Solve runs the monitor and the hosted nodes until the certificate shows the
 // tolerance. An infeasible problem, a limit, a stall and a cancelled context are
-// statuses of the result, not errors.
-func Solve(context.Context, *problem.Network, problem.Model, Options) (*problem.Result, error) {
-	return nil, errors.ErrUnsupported
+// statuses of the result, not errors. Bad input wraps [problem.ErrInvalid].
+func Solve(ctx context.Context, net *problem.Network, m problem.Model, options Options) (*problem.Result, error) {
+	began := time.Now()
+	role := checkpoint.Alone
+	if options.Hosted != nil {
+		role = checkpoint.Leading
+	}
+	p, err := newProcess(net, m, options, role)
+	if err != nil {
+		return nil, errors.Join(err, options.closeTransport())
+	}
+	lead, err := p.newMonitor(began)
+	if err != nil {
+		return nil, errors.Join(err, options.closeTransport())
+	}
+	if err := p.run(ctx, lead); err != nil {
+		return nil, err
+	}
+	result, err := lead.Result()
+	if err != nil {
+		return nil, err
+	}
+	p.describe(result)
+	result.Seconds = time.Since(began).Seconds()
+	return result, options.Warm.remember(p, result.Status)
 }
 
 // Serve runs the hosted nodes for a [Solve] in another process, until that ends
-// the run. net needs all nodes, but only the links that touch hosted ones.
-func Serve(context.Context, *problem.Network, problem.Model, Options) error {
-	return errors.ErrUnsupported
+// the run. net needs all nodes, but only the links that touch hosted ones. The
+// model and the options that shape the iteration must be those given to Solve.
+func Serve(ctx context.Context, net *problem.Network, m problem.Model, options Options) error {
+	if options.Hosted == nil || options.Transport == nil {
+		return errors.Join(problem.Invalidf("serving needs a transport and the hosted nodes"), options.closeTransport())
+	}
+	p, err := newProcess(net, m, options, checkpoint.Following)
+	if err != nil {
+		return errors.Join(err, options.closeTransport())
+	}
+	return p.run(ctx, nil)
+}
+
+// describe adds to a result what only the process knows.
+func (p *process) describe(r *problem.Result) {
+	s := &r.Settings
+	s.Method, s.Split, s.Rho, s.Eta = string(p.Method), string(p.Split), p.Rho, p.Eta
+	s.Tolerance, s.Encoding, s.Transport, s.Workers = p.Tolerance, p.Encoding.String(), p.traits.Name, p.Workers
+
+	stats := p.Transport.Stats()
+	r.Drops = stats.Dropped + stats.Malformed + p.mailboxDrops()
+	if stats.Frames > 0 {
+		r.Carrier = map[string]float64{
+			"frames": float64(stats.Frames), "bytes": float64(stats.Bytes), "air_seconds": stats.AirTime.Seconds(),
+			"dropped": float64(stats.Dropped), "malformed": float64(stats.Malformed),
+			"foreign": float64(stats.Foreign), "replayed": float64(stats.Replayed),
+		}
+	}
 }

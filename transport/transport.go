@@ -68,6 +68,9 @@ type Traits struct {
 	Name string
 	// Reliable promises that every message arrives, so that none is ever repeated.
 	Reliable bool
+	// Instant says that a message which has not arrived when Send returns is
+	// most likely lost, so that an idle process need not wait to ask again.
+	Instant bool
 	// RetryAfter is how long to wait for an answer before first asking again.
 	RetryAfter time.Duration
 }

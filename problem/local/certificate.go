@@ -1,6 +1,9 @@
 package local
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Multipliers weigh the constraints on a source's mean rate r. All are at least 0.
 type Multipliers struct {
@@ -10,53 +13,131 @@ type Multipliers struct {
 	Total float64 // on the total-rate cap
 }
 
-// Prices turns any multipliers, and any weights y within the risk's envelope,
-// into the source's price p(l) for each of its links and a constant. With c(l)
-// the cost of a link into a sink, and p = 0 at a sink,
+// Weight is the weight y of one sample.
+type Weight struct {
+	Sample int
+	Y      float64
+}
+
+// Witness is one source's part of the certificate. Any multipliers, with any
+// weights within the risk's envelope, give the source a price p(l) for each of its
+// links and a constant. With c(l) the cost of a link into a sink, where p is 0,
 //
 //	Σ_sources [ constant + min(0, min over links l that leave it of c(l) + p_head(l) − p(l)) ]
 //
 // is a lower bound on the optimum, by weak duality. Min-rate utility and the
-// total-rate cap each add one term for the whole network: see [LevelTerm] and
-// [TotalTerm].
-func (t *Terms) Prices(prices []float64, weights func(visit func(sample int, y float64)), m Multipliers) (constant float64) {
-	return t.addRatePrices(prices, t.samplePrices(prices, weights), m)
+// total-rate cap each add a term for the whole network: [LevelTerm] and [TotalTerm].
+//
+// The same sum over the constraints alone, with c = 0, is the ray. If it is
+// positive, the problem is infeasible. Multipliers then grow along such a ray, so
+// the witness tries their growth since its last check.
+type Witness struct {
+	Prices, RayPrices []float64 // by link
+	Multipliers       Multipliers
+	ViolationPrice    float64 // what a unit of violation is worth to the objective
+	RayTotal          float64 // the ray's multiplier on the total-rate cap
+	RayWeight         float64 // the sum of its others
+	Memory            WitnessMemory
+
+	terms                 *Terms
+	constant, rayConstant float64
+	least, rayLeast       float64
 }
 
-// RayPrices is [Terms.Prices] for the constraints alone. If the same sum, with
-// c = 0, is positive, the problem is infeasible. weights may be nil, and must be
-// unless the envelope is hard.
-func (t *Terms) RayPrices(prices []float64, weights func(visit func(sample int, y float64)), m Multipliers) (constant float64) {
-	m.Level = 0
-	return t.addConstraintPrices(prices, t.samplePrices(prices, weights), m)
+// WitnessMemory is the multipliers at the last check. It is never changed in place.
+type WitnessMemory struct {
+	Multipliers Multipliers
+	Weights     []Weight // only of hard constraints
 }
+
+// NewWitness returns a witness for a source.
+func NewWitness(terms *Terms) *Witness {
+	n := len(terms.Links)
+	both := make([]float64, 2*n)
+	return &Witness{terms: terms, Prices: both[:n], RayPrices: both[n:]}
+}
+
+// Set starts a check from the given multipliers and weights.
+func (w *Witness) Set(m Multipliers, weights []Weight) {
+	w.start(m, w.terms.samplePrices(w.Prices, weights), weights)
+}
+
+// Take starts a check from the multipliers of a source's last solve.
+func (w *Witness) Take(s *Source) {
+	var weights []Weight
+	if s.envelope.Hard() {
+		s.solver.Weights(func(n int, y float64) { weights = append(weights, Weight{n, y}) })
+	}
+	spent := s.solver.Force(w.Prices)
+	for l, link := range s.Links {
+		w.Prices[l] *= link.sign()
+	}
+	w.start(s.multipliers(), spent, weights)
+}
+
+// start completes prices that hold the samples' part, on which Σ y is spent.
+func (w *Witness) start(m Multipliers, spent float64, weights []Weight) {
+	t := w.terms
+	w.Multipliers, w.least, w.rayLeast = m, 0, 0
+	w.ViolationPrice = m.Mean + m.Cap
+	w.constant = t.addRatePrices(w.Prices, spent, m) + t.envelope.MeanWeight*t.Node.MinRate
+	if t.logarithmic() { // the conjugate of −σ·log r
+		w.constant += t.Model.Sigma * (1 + math.Log(m.Level/t.Model.Sigma))
+	}
+	if t.envelope.Hard() {
+		w.ViolationPrice += spent
+	} else {
+		weights = nil
+	}
+
+	last := w.Memory.Multipliers
+	growth := Multipliers{Mean: max(0, m.Mean-last.Mean), Cap: max(0, m.Cap-last.Cap), Total: max(0, m.Total-last.Total)}
+	spent = t.samplePrices(w.RayPrices, grown(weights, w.Memory.Weights))
+	w.rayConstant = t.addRatePrices(w.RayPrices, spent, growth)
+	w.RayTotal, w.RayWeight = growth.Total, growth.Mean+growth.Cap+spent
+	w.Memory = WitnessMemory{m, weights}
+}
+
+// grown returns by how much each weight exceeds its earlier value.
+func grown(weights, earlier []Weight) []Weight {
+	growth := slices.Clone(weights)
+	for i, now := range growth {
+		if j := slices.IndexFunc(earlier, func(w Weight) bool { return w.Sample == now.Sample }); j >= 0 {
+			growth[i].Y = max(0, now.Y-earlier[j].Y)
+		}
+	}
+	return growth
+}
+
+// Consider takes the head's prices for a link that leaves the source; for a link
+// into an open sink, its cost and 0. It must be called for every such link.
+func (w *Witness) Consider(link int, price, rayPrice float64) {
+	w.least = min(w.least, price-w.Prices[link])
+	w.rayLeast = min(w.rayLeast, rayPrice-w.RayPrices[link])
+}
+
+// Bound returns the source's term of the lower bound.
+func (w *Witness) Bound() float64 { return w.constant + w.least }
+
+// Ray returns the source's term of the proof of infeasibility.
+func (w *Witness) Ray() float64 { return w.rayConstant + w.rayLeast }
 
 // samplePrices sets the prices to the weighted sum of the samples, and returns Σ y.
-func (t *Terms) samplePrices(prices []float64, weights func(func(int, float64))) (spent float64) {
+func (t *Terms) samplePrices(prices []float64, weights []Weight) (spent float64) {
 	clear(prices)
-	if weights != nil {
-		weights(func(n int, y float64) {
-			spent += y
-			for l, link := range t.Links {
-				prices[l] += y * (link.Rates[n] - t.shift(link))
-			}
-		})
+	for _, w := range weights {
+		spent += w.Y
+		for l, link := range t.Links {
+			prices[l] += w.Y * (link.Rates[w.Sample] - t.shift(link))
+		}
 	}
 	return spent
 }
 
 func (t *Terms) addRatePrices(prices []float64, spent float64, m Multipliers) (constant float64) {
-	constant = t.addConstraintPrices(prices, spent, m) + t.envelope.MeanWeight*t.Node.MinRate
-	if t.logarithmic() { // the conjugate of −σ·log r
-		constant += t.Model.Sigma * (1 + math.Log(m.Level/t.Model.Sigma))
-	}
-	return constant
-}
-
-func (t *Terms) addConstraintPrices(prices []float64, spent float64, m Multipliers) (constant float64) {
 	onRate := m.Mean + m.Level - m.Cap - m.Total
-	for l, link := range t.Links {
-		prices[l] += onRate * link.Mean
+	for l := range t.Links {
+		prices[l] += onRate * t.Links[l].Mean
 	}
 	constant = spent*t.excessAtRest() + (m.Mean-m.Total)*t.Demand()
 	if t.Node.MaxRate != nil {
@@ -69,9 +150,9 @@ func (t *Terms) addConstraintPrices(prices []float64, spent float64, m Multiplie
 // add up to other than σ, given that the least rate lies in [0, 1].
 func LevelTerm(sigma, sumOfLevels float64) float64 { return min(0, sumOfLevels-sigma) }
 
-// TotalTerm completes the bound under a total-rate cap. The cap has one
-// multiplier, the largest that any source has; a source with a smaller one makes
-// up the difference on its mean constraint, which leaves its prices as they are.
+// TotalTerm completes the bound, or the ray, under a total-rate cap. The cap has
+// one multiplier, the largest that any source has; a source with a smaller one
+// makes up the difference on its mean constraint, which leaves its prices alone.
 func TotalTerm(totalRate, sumOfDemands, largestTotal float64) float64 {
 	return -largestTotal * (totalRate - sumOfDemands)
 }

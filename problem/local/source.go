@@ -14,6 +14,9 @@ var ErrInfeasible = activeset.ErrInfeasible
 // none marks a variable or constraint that the model does not call for.
 const none = -1
 
+// busyRow is the constraint that shares add up to at most 1.
+const busyRow = 0
+
 // Source is a source's subproblem under the link split:
 //
 //	minimise  risk(G(x)) + Σ_v ρ_v/2·(x_v − centre_v)²   over the source's own constraints
@@ -29,7 +32,7 @@ type Source struct {
 	solver                              *activeset.Solver
 	meanRow, capRow, levelRow, spendRow int // constraints
 	logPoint                            float64
-	force                               []float64
+	size                                int
 }
 
 // NewSource sets up the subproblem, with every penalty at 1.
@@ -42,7 +45,7 @@ func NewSource(terms Terms) *Source {
 	if s.Model.TotalRate > 0 {
 		s.budget, size = size, size+1
 	}
-	s.force = make([]float64, size)
+	s.size = size
 
 	p := activeset.Problem{
 		Columns: make([]activeset.Column, len(s.Links)), Extra: size - len(s.Links),
@@ -98,7 +101,7 @@ func (s *Source) constraints(size int) []activeset.Constraint {
 }
 
 // Size returns the number of variables.
-func (s *Source) Size() int { return len(s.force) }
+func (s *Source) Size() int { return s.size }
 
 // Level returns the index of the level, under min-rate utility with σ > 0.
 func (s *Source) Level() int { return s.level }
@@ -142,8 +145,8 @@ func (s *Source) solveWithLog(centre, x []float64) error {
 	return nil
 }
 
-// Multipliers returns those of the last solve on the constraints on the mean rate.
-func (s *Source) Multipliers() Multipliers {
+// multipliers returns those of the last solve on the constraints on the mean rate.
+func (s *Source) multipliers() Multipliers {
 	of := func(row int) float64 {
 		if row == none {
 			return 0
@@ -153,17 +156,8 @@ func (s *Source) Multipliers() Multipliers {
 	return Multipliers{Mean: of(s.meanRow), Cap: of(s.capRow), Level: of(s.levelRow), Total: of(s.spendRow)}
 }
 
-// Weights calls visit for each sample to which the last solve gave a weight y > 0.
-func (s *Source) Weights(visit func(sample int, weight float64)) { s.solver.Weights(visit) }
-
-// Prices is [Terms.Prices] for the multipliers of the last solve.
-func (s *Source) Prices(prices []float64) (constant float64) {
-	spent := s.solver.Force(s.force)
-	for l, link := range s.Links {
-		prices[l] = link.sign() * s.force[l]
-	}
-	return s.addRatePrices(prices, spent, s.Multipliers())
-}
+// TimePrice returns what the last solve would have gained from a unit more of time.
+func (s *Source) TimePrice() float64 { return s.solver.Multiplier(busyRow) }
 
 // Work returns how often the active set has changed, and how many passes over
 // all samples were made.

@@ -1,6 +1,14 @@
 package local
 
-import "adalnet/problem"
+import (
+	"slices"
+	"sync"
+
+	"adalnet/problem"
+)
+
+// buffers spares every source its own room for an overflow in each sample.
+var buffers = sync.Pool{New: func() any { return new([]float64) }}
 
 // Terms is one source's part of a problem, under any split.
 type Terms struct {
@@ -13,10 +21,13 @@ type Terms struct {
 	envelope problem.Envelope
 }
 
-// NewTerms takes a source's part out of a network and a valid model.
-func NewTerms(net *problem.Network, m problem.Model, source int) Terms {
-	return Terms{net.Nodes[source], Links(net, source), m, net.Samples, len(net.Sources()), m.Envelope(net.Samples)}
+// NewTerms returns the terms of a source with the given links, under a valid model.
+func NewTerms(node problem.Node, links []Link, m problem.Model, samples, sources int) Terms {
+	return Terms{node, links, m, samples, sources, m.Envelope(samples)}
 }
+
+// SharesLevel reports whether all sources must agree on a level for their rates.
+func SharesLevel(m problem.Model) bool { return m.Utility == problem.MinRate && m.Sigma > 0 }
 
 // Demand is the least mean rate that the source may get.
 func (t *Terms) Demand() float64 { return t.Node.MinRate + t.Model.Tau }
@@ -40,11 +51,14 @@ func (t *Terms) shift(link Link) float64 {
 }
 
 // Assess returns the source's mean rate, its risk, and the most by which it breaks
-// a constraint of its own, given a share for each of its links. scratch has one
-// entry per sample.
-func (t *Terms) Assess(shares, scratch []float64) (rate, risk, violation float64) {
-	for n := range scratch {
-		scratch[n] = t.Node.MinRate
+// a constraint of its own, given a share for each of its links.
+func (t *Terms) Assess(shares []float64) (rate, risk, violation float64) {
+	buffer := buffers.Get().(*[]float64)
+	defer buffers.Put(buffer)
+	*buffer = slices.Grow((*buffer)[:0], t.Samples)
+	overflow := (*buffer)[:t.Samples]
+	for n := range overflow {
+		overflow[n] = t.Node.MinRate
 	}
 	busy := 0.0
 	for l, link := range t.Links {
@@ -56,11 +70,11 @@ func (t *Terms) Assess(shares, scratch []float64) (rate, risk, violation float64
 		}
 		flow := link.sign() * shares[l]
 		rate -= flow * link.Mean
-		for n, r := range link.Rates[:len(scratch)] {
-			scratch[n] += flow * r
+		for n, r := range link.Rates[:len(overflow)] {
+			overflow[n] += flow * r
 		}
 	}
-	risk, violation = t.envelope.Assess(scratch, t.Model.Tau)
+	risk, violation = t.envelope.Assess(overflow, t.Model.Tau)
 	if t.Node.MaxRate != nil {
 		violation = max(violation, rate-*t.Node.MaxRate)
 	}

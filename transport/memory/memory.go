@@ -32,7 +32,7 @@ func (t *Transport) Send(m *transport.Message) {
 
 // Traits implements [transport.Transport].
 func (*Transport) Traits() transport.Traits {
-	return transport.Traits{Name: "memory", Reliable: true, RetryAfter: time.Millisecond}
+	return transport.Traits{Name: "memory", Reliable: true, Instant: true, RetryAfter: time.Millisecond}
 }
 
 // Stats implements [transport.Transport]. Nothing is framed or lost, so all is 0.

@@ -40,8 +40,6 @@ func newScreen(p Problem) screen {
 	return screen{columns: make([]watchedColumn, 0, len(p.Columns)), terms: make([]term, 0, len(p.Columns))}
 }
 
-func (w *screen) forget() { w.reach, w.clear, w.watched = firstReach, 0, 0 }
-
 // note keeps up with a sample that changed sides.
 func (w *screen) note(sample int, side int8) {
 	if i := slices.Index(w.samples[:w.watched], int32(sample)); i >= 0 {

@@ -128,7 +128,8 @@ func New(p Problem) *Solver {
 
 // Reset forgets the last solution.
 func (s *Solver) Reset() {
-	s.Restore(State{Pivot: s.slack(), Point: make([]float64, s.size)})
+	clear(s.point)
+	s.Restore(State{Pivot: s.slack(), Reach: firstReach})
 }
 
 // SetGive changes how far a variable yields to a unit of force: 1/ρ.
@@ -215,7 +216,7 @@ func (s *Solver) Multiplier(constraint int) float64 {
 	return 0
 }
 
-// Force writes Σ y_n·(coefficients of sample n), and returns Σ y_n.
+// Force writes, for each column, Σ y_n·(its coefficient in sample n), and returns Σ y_n.
 func (s *Solver) Force(into []float64) (spent float64) {
 	clear(into)
 	if s.capped > 0 {

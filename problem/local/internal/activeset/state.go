@@ -8,13 +8,14 @@ type State struct {
 	Pivot   int
 	Support []int // columns only
 	Point   []float64
+	Reach   float64 // of the screen
 }
 
 // Save writes the solver's state into the slices that state already has.
 func (s *Solver) Save(state *State) {
 	*state = State{
 		Capped: state.Capped[:0], Active: state.Active[:0], Weights: state.Weights[:0], Pivot: s.pivot,
-		Support: state.Support[:0], Point: append(state.Point[:0], s.point...),
+		Support: state.Support[:0], Point: append(state.Point[:0], s.point...), Reach: s.screen.reach,
 	}
 	for n, side := range s.side {
 		if side == atCap {
@@ -34,7 +35,7 @@ func (s *Solver) Save(state *State) {
 // Restore rebuilds all else from a saved state. Solvers with the same problem
 // and gives that restore the same state then agree bit for bit.
 func (s *Solver) Restore(state State) {
-	s.screen.forget()
+	s.screen.reach, s.screen.clear, s.screen.watched = state.Reach, 0, 0
 	s.capped = 0
 	clear(s.cappedSum)
 	for n := range s.side {

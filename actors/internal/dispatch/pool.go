@@ -1,0 +1,153 @@
+// Package dispatch runs Proto.Actor actors on a fixed number of goroutines, with
+// a mailbox that copies messages in without allocating.
+//
+// Actors that talk to each other share a [Tile]. A worker runs one tile until all
+// its actors are waiting, so their state stays in that core's cache for as many
+// iterations as the barrier allows, and most messages never leave the core.
+package dispatch
+
+import (
+	"runtime"
+	"sync"
+	"sync/atomic"
+)
+
+// spins is how often an idle worker yields before it sleeps. Waking a sleeper
+// takes longer than most waits for the next tile.
+const spins = 200
+
+// Pool is a set of workers and the tiles that are ready for them.
+type Pool struct {
+	mutex    sync.Mutex
+	wake     sync.Cond
+	ready    queue[*Tile]
+	waiting  atomic.Int32 // len(ready), for spinning workers
+	busy     int          // workers within a tile
+	sleeping int
+	closed   atomic.Bool
+	onIdle   func()
+	workers  sync.WaitGroup
+}
+
+// NewPool starts a pool. onIdle, which may be nil, is called on a worker whenever
+// no actor has anything left to do.
+func NewPool(workers int, onIdle func()) *Pool {
+	p := &Pool{onIdle: onIdle}
+	p.wake.L = &p.mutex
+	for range workers {
+		p.workers.Go(p.work)
+	}
+	return p
+}
+
+// Close waits for the actors that are running, and drops all other work.
+func (p *Pool) Close() {
+	p.mutex.Lock()
+	p.closed.Store(true)
+	p.wake.Broadcast()
+	p.mutex.Unlock()
+	p.workers.Wait()
+}
+
+func (p *Pool) submit(t *Tile) {
+	p.mutex.Lock()
+	p.ready.push(t)
+	p.waiting.Add(1)
+	if p.sleeping > 0 {
+		p.wake.Signal()
+	}
+	p.mutex.Unlock()
+}
+
+func (p *Pool) work() {
+	for tile := p.take(); tile != nil; tile = p.take() {
+		tile.run()
+		p.mutex.Lock()
+		p.busy--
+		idle := p.busy == 0 && p.ready.len() == 0
+		p.mutex.Unlock()
+		if idle && p.onIdle != nil {
+			p.onIdle()
+		}
+	}
+}
+
+// take waits for a ready tile. It returns nil once the pool is closed.
+func (p *Pool) take() *Tile {
+	for i := 0; i < spins && p.waiting.Load() == 0; i++ {
+		runtime.Gosched()
+	}
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	for p.ready.len() == 0 && !p.closed.Load() {
+		p.sleeping++
+		p.wake.Wait()
+		p.sleeping--
+	}
+	if p.closed.Load() {
+		return nil
+	}
+	p.busy++
+	p.waiting.Add(-1)
+	return p.ready.pop()
+}
+
+// Tile is an actor.Dispatcher that runs its actors one at a time, in turn.
+type Tile struct {
+	mutex     sync.Mutex
+	scheduled bool
+	pending   []func()
+	running   []func()
+	pool      *Pool
+}
+
+// NewTile returns an empty tile.
+func (p *Pool) NewTile() *Tile { return &Tile{pool: p} }
+
+// Schedule implements actor.Dispatcher.
+func (t *Tile) Schedule(run func()) {
+	t.mutex.Lock()
+	t.pending = append(t.pending, run)
+	submit := !t.scheduled
+	t.scheduled = true
+	t.mutex.Unlock()
+	if submit {
+		t.pool.submit(t)
+	}
+}
+
+// Throughput implements actor.Dispatcher. A [Mailbox] has no use for it.
+func (*Tile) Throughput() int { return 1 }
+
+func (t *Tile) run() {
+	for !t.pool.closed.Load() {
+		t.mutex.Lock()
+		t.running, t.pending = t.pending, t.running[:0]
+		done := len(t.running) == 0
+		t.scheduled = !done
+		t.mutex.Unlock()
+		if done {
+			return
+		}
+		for _, run := range t.running {
+			run()
+		}
+	}
+}
+
+// queue is first in, first out.
+type queue[T any] struct {
+	front, back []T
+	next        int
+}
+
+func (q *queue[T]) len() int    { return len(q.front) - q.next + len(q.back) }
+func (q *queue[T]) push(item T) { q.back = append(q.back, item) }
+
+func (q *queue[T]) pop() T {
+	if q.next == len(q.front) {
+		q.front, q.back, q.next = q.back, q.front[:0], 0
+	}
+	q.next++
+	return q.front[q.next-1]
+}

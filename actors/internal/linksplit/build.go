@@ -1,0 +1,100 @@
+package linksplit
+
+import (
+	"slices"
+
+	"adalnet/actors/internal/protocol"
+	"adalnet/problem"
+	"adalnet/problem/local"
+	"adalnet/transport"
+)
+
+// NewBuilder returns the builder of one node. What it builds holds only that
+// node's own links.
+func NewBuilder(net *problem.Network, m problem.Model, node int, settings Settings) protocol.Builder {
+	return func(setup *protocol.Setup, post *protocol.Post) (protocol.Program, protocol.Barrier) {
+		a := &agent{model: m, samples: net.Samples, settings: settings}
+		a.links = slices.DeleteFunc(local.Links(net, node), func(link local.Link) bool {
+			return slices.Contains(setup.Lost, transport.Address(link.Peer))
+		})
+		a.costs = make([]float64, len(a.links))
+		peers := a.layOut(transport.Address(node), setup.Bridges)
+		if net.IsSink(node) {
+			a.role = &sink{agent: a}
+		} else {
+			a.role = newSource(a, local.NewTerms(net.Nodes[node], a.links, m, net.Samples, setup.Sources))
+		}
+		return a, protocol.NewDirect(peers, setup.Flag, post)
+	}
+}
+
+// layout says where values lie in the barrier's buffers. In an iteration a peer
+// is sent one value for each coupling with it. In the check, the tail of a link
+// sends its share, and a source at its head sends two prices.
+type layout struct {
+	stepRound, openRound, checkRound protocol.Round
+	checkOut, checkIn                []int32 // by link
+}
+
+// checkValues returns how many values each end of a link sends in the check.
+func checkValues(link local.Link) (sent, received int32) {
+	fromHead := int32(2)
+	if link.ToSink {
+		fromHead = 0
+	}
+	if link.Out {
+		return 1, fromHead
+	}
+	return fromHead, 1
+}
+
+// layOut makes the couplings and the layout, and returns the peers.
+func (a *agent) layOut(self transport.Address, bridges []transport.Address) []protocol.Peer {
+	addresses := append(make([]transport.Address, 0, len(a.links)+len(bridges)), bridges...)
+	for _, link := range a.links {
+		addresses = append(addresses, transport.Address(link.Peer))
+	}
+	slices.Sort(addresses)
+	addresses = slices.Compact(addresses)
+
+	links, levels, budgets := len(a.links), 0, 0
+	if local.SharesLevel(a.model) {
+		levels = len(addresses)
+	}
+	if a.model.TotalRate > 0 {
+		budgets = len(addresses)
+	}
+	a.couplings = make([]coupling, links+levels+budgets)
+	a.levels, a.budgets = a.couplings[links:links+levels], a.couplings[links+levels:]
+	a.checkOut, a.checkIn = make([]int32, links), make([]int32, links)
+	for _, round := range []*protocol.Round{&a.stepRound, &a.openRound, &a.checkRound} {
+		round.Lengths = make([]int32, len(addresses))
+	}
+	a.stepRound.Quantised = !a.settings.Encoding.Lossless()
+
+	peers := make([]protocol.Peer, len(addresses))
+	start, l := int32(0), 0
+	for i, address := range addresses {
+		step, out, in := start, start, start
+		for ; l < links && transport.Address(a.links[l].Peer) == address; l++ {
+			link := a.links[l]
+			a.couplings[l] = coupling{slot: step, isTail: link.Out}
+			a.checkOut[l], a.checkIn[l] = out, in
+			sent, received := checkValues(link)
+			step, out, in = step+1, out+sent, in+received
+			if link.ToSink && !link.Out {
+				a.openRound.Lengths[i] = 1
+			}
+		}
+		for _, shared := range [][]coupling{a.levels, a.budgets} {
+			if len(shared) > 0 {
+				shared[i] = coupling{slot: step, isTail: self < address}
+				step++
+			}
+		}
+		a.stepRound.Lengths[i], a.checkRound.Lengths[i] = step-start, out-start
+		end := max(step, out, in)
+		peers[i], start = protocol.Peer{Address: address, Width: int(end - start)}, end
+	}
+	return peers
+}

@@ -1,0 +1,109 @@
+// Package linksplit is ADAL, or ADMM, on the link split. Both ends of a link hold
+// a copy of its share, every source keeps its constraints and its risk to itself,
+// and the only coupling is that the two copies agree:
+//
+//	x̂ = argmin own cost(x) + Σ ±λ·x + ρ/2·Σ (x − the other end's copy)²
+//	x ← x + η·(x̂ − x)
+//	λ ← λ + η·ρ·(x_tail − x_head)
+//
+// The ends exchange only x̂. Each then applies the same arithmetic to the same two
+// numbers, so they agree on the copies, the price λ and the penalty ρ without
+// ever sending those.
+package linksplit
+
+import "math"
+
+// iterate is the state of one shared number.
+type iterate struct {
+	Tail, Head float64 // the two copies
+	Price      float64 // λ
+}
+
+// coupling is a number shared with a peer: the share of a link, the common level
+// of min-rate utility, or the budget passed under a total-rate cap.
+type coupling struct {
+	iterate
+	AnchorShare, AnchorPrice float64 // the iterate at the last restart
+	Rho, Base                float64 // the penalty, and the value that it is drawn back to
+	Moved, Strained          float64 // sums of squares since the last restart: of steps in the share, and of disagreements
+
+	give     float64 // 1/Rho
+	proposal float64 // this end's latest x̂, as the peer sees it
+	slot     int32   // in the barrier's buffers
+	isTail   bool
+	closed   bool // into a closed sink
+}
+
+// centre is the point that the penalty and the price together draw this end to.
+func (c *coupling) centre() float64 {
+	if c.isTail {
+		return c.Head - c.Price*c.give
+	}
+	return c.Tail + c.Price*c.give
+}
+
+// adal is the paper's update, (17) and (18), for proposals tail and head.
+func (w iterate) adal(tail, head, rho, eta float64) iterate {
+	w.Tail += eta * (tail - w.Tail)
+	w.Head += eta * (head - w.Head)
+	w.Price += eta * rho * (w.Tail - w.Head)
+	return w
+}
+
+// admm is the update of consensus ADMM, relaxed by eta.
+func (w iterate) admm(tail, head, rho, eta float64) iterate {
+	share := w.Tail + eta*((tail+head)/2-w.Tail)
+	return iterate{share, share, w.Price + eta*rho*(tail-head)/2}
+}
+
+// update takes one step. With accelerate, it goes twice as far as the plain
+// update, and then back toward the anchor by the fraction pull. Both plain updates
+// are firmly nonexpansive, so this is Halpern's iteration on their reflection.
+func (c *coupling) update(theirs float64, s *step) {
+	tail, head := c.proposal, theirs
+	if !c.isTail {
+		tail, head = head, tail
+	}
+	moved, strained := (tail+head-c.Tail-c.Head)/2, (tail-head)/2
+	c.Moved += moved * moved
+	c.Strained += strained * strained
+
+	var next iterate
+	if s.admm {
+		next = c.admm(tail, head, c.Rho, s.eta)
+	} else {
+		next = c.adal(tail, head, c.Rho, s.eta)
+	}
+	if s.accelerate {
+		keep := 1 - s.pull
+		next.Tail = keep*(2*next.Tail-c.Tail) + s.pull*c.AnchorShare
+		next.Head = keep*(2*next.Head-c.Head) + s.pull*c.AnchorShare
+		next.Price = keep*(2*next.Price-c.Price) + s.pull*c.AnchorPrice
+	}
+	c.iterate = next
+}
+
+// restart anchors the iteration here. It first folds the copies' disagreement into
+// the price, which leaves both centres where they are.
+func (c *coupling) restart() {
+	share := (c.Tail + c.Head) / 2
+	c.iterate = iterate{share, share, c.Price + c.Rho*(c.Tail-c.Head)/2}
+	c.AnchorShare, c.AnchorPrice = share, c.Price
+	c.Moved, c.Strained = 0, 0
+}
+
+// balancedPenalty raises ρ where the ends have disagreed by more than the share has
+// moved, and lowers it in the other case. The pull toward Base keeps it within a
+// factor of mostChange⁷ of that.
+func (c *coupling) balancedPenalty() float64 {
+	const (
+		bias       = 0.85 // toward a small penalty
+		quiet      = 1e-7 // movements below this say nothing
+		mostChange = 3
+	)
+	ratio := (bias*math.Sqrt(c.Strained) + quiet) / (math.Sqrt(c.Moved) + quiet)
+	rho := c.Rho * min(mostChange, max(1.0/mostChange, math.Sqrt(ratio)))
+	return rho * math.Sqrt(math.Sqrt(math.Sqrt(c.Base/rho)))
+}
+
+func (c *coupling) setPenalty(rho float64) { c.Rho, c.give = rho, 1/rho }

@@ -1,0 +1,102 @@
+package linksplit
+
+import (
+	"adalnet/problem"
+	"adalnet/problem/local"
+	"adalnet/transport/wire"
+)
+
+// Settings choose the iteration. With both Rho and Eta it is the textbook one.
+type Settings struct {
+	ADMM bool
+	// Rho fixes every penalty. Zero adapts each link's own.
+	Rho float64
+	// Eta fixes the step of ADAL or the relaxation of ADMM. Zero takes 1/2 or 1,
+	// and accelerates.
+	Eta      float64
+	Encoding wire.Encoding
+}
+
+// step is the update of one iteration.
+type step struct {
+	admm, accelerate bool
+	eta, pull        float64
+}
+
+// schedule says when to restart. It depends on the iteration alone, so all nodes
+// agree on it without a word. Stretches grow without end, which is what lets the
+// convergence of a fixed iteration carry over.
+type schedule struct {
+	Age      int // iterations of this stage
+	Anchored int // the age at the last restart
+}
+
+const (
+	shortestStretch = 8
+	stretchDivisor  = 5 // a stretch lasts a fifth of the age at its start
+	// The k-th iteration of a stretch is pulled 1/(k + delay) toward the anchor.
+	adalDelay, admmDelay = 20, 6
+)
+
+// next returns the update of the coming iteration, and whether a restart follows it.
+func (s *schedule) next(settings *Settings) (update step, restart bool) {
+	update = step{admm: settings.ADMM, eta: settings.Eta}
+	since := s.Age - s.Anchored
+	s.Age++
+	if restart = since+1 >= max(shortestStretch, s.Anchored/stretchDivisor); restart {
+		s.Anchored = s.Age
+	}
+	if settings.Eta > 0 {
+		return update, restart
+	}
+	update.accelerate = !restart // a reflected point is no place to anchor
+	update.eta, update.pull = 0.5, 1/float64(since+adalDelay)
+	if settings.ADMM {
+		update.eta, update.pull = 1, 1/float64(since+admmDelay)
+	}
+	return update, restart
+}
+
+// scale is the size that prices are expected to have in a stage. A penalty is a
+// price per unit of share, so it follows from the model whatever its units.
+type scale struct {
+	perFlow, perTime float64
+	level            float64
+}
+
+func newScale(m problem.Model, samples int, priced bool) scale {
+	const rewardWeight = 0.15 // a reward mostly cancels along a path
+	s := scale{perFlow: rewardWeight * local.Reward(m, samples)}
+	if envelope := m.Envelope(samples); envelope.WeighsSamples() && !envelope.Hard() {
+		s.perFlow++
+	}
+	switch m.Utility {
+	case problem.Log:
+		s.perFlow += 2 * m.Sigma
+	case problem.MinRate:
+		s.perFlow += 0.3 * m.Sigma
+	case problem.Linear:
+	}
+	if priced {
+		s.perTime = m.Kappa
+	}
+	if s.perFlow+s.perTime == 0 { // any feasible routing will do
+		s.perFlow = 1
+	}
+	s.level = m.Sigma
+	return s
+}
+
+// link returns the base penalty of a link. A sink accepts any share at its price,
+// so a link into one needs very little.
+func (s scale) link(link local.Link) float64 {
+	const gain, intoSink = 1.2, 0.03
+	base := gain * (s.perFlow*link.Mean + s.perTime)
+	if link.ToSink {
+		base *= intoSink
+	}
+	return base
+}
+
+// budget returns the base penalty of the budget passed between two peers.
+func (s scale) budget() float64 { return 0.3 * (s.perFlow + s.perTime) }

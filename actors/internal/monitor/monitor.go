@@ -1,0 +1,228 @@
+// Package monitor decides when a run stops. It gathers a few numbers from every
+// node after each leg, adds them up to a certificate, and collects the routing.
+// It solves nothing, and like the nodes it is a pure state machine.
+package monitor
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"adalnet/actors/internal/protocol"
+	"adalnet/actors/internal/selection"
+	"adalnet/problem"
+	"adalnet/transport"
+	"adalnet/transport/wire"
+)
+
+// Config is what the monitor is given before the run.
+type Config struct {
+	Net           *problem.Network
+	Model         problem.Model
+	Tolerance     float64
+	MaxIterations int
+	CheckEvery    int
+	Search        bool
+	Encoding      wire.Encoding
+
+	RetryAfter, StallAfter time.Duration
+	DropSilent             bool
+
+	// Remote reports whether a node runs in another process. Such a node's
+	// Fingerprint is checked, and it is told when the run ends. Nil means none.
+	Remote      func(node int) bool
+	Fingerprint func(node int) uint64
+	// Step gives [protocol.Setup.Step] for the nodes that take part. It may be nil.
+	Step func(*problem.Network) float64
+
+	Sender protocol.Sender
+	// Persist, if not nil, is given the monitor's state before each leg is ordered.
+	// last says that the iteration limit cut the leg short.
+	Persist func(state *State, last bool) error
+	// Progress is given the figures of each check, and may add the time to them.
+	Progress func(*problem.Progress)
+}
+
+// State is all that the monitor remembers between legs.
+type State struct {
+	Order      protocol.Order // the current leg's, less what differs by node
+	Flag       uint32         // at which the nodes were last set up
+	SetUp      bool           // whether the current order sets them up
+	StageStart int            // the iteration
+	Bound      float64        // the stage's best
+	Planner    selection.State
+	Best       candidate
+	Lost       []transport.Address
+	History    []problem.Progress
+	Events     []problem.Event
+	Notes      []string
+}
+
+// Monitor is the state machine that leads a run.
+type Monitor struct {
+	State
+	Config
+	roster
+	planner *selection.Planner
+
+	reports  []protocol.Report // by index in roster.net
+	reported []bool
+	awaited  int
+	counts   protocol.Counts
+	watch    watch
+	message  transport.Message
+
+	result  *problem.Result
+	failure error
+	leaving leaving
+}
+
+// New returns a monitor for a valid model. state is from Config.Persist, or nil.
+func New(c Config, state *State) (*Monitor, error) {
+	m := &Monitor{Config: c}
+	m.watch.retry.Longest = longestPoll(c.RetryAfter, c.StallAfter)
+	if state != nil {
+		m.State = *state
+		m.Events = append(m.Events, problem.Event{Iteration: m.Order.Done, Kind: "resume"})
+	}
+	if err := m.enrol(); err != nil {
+		return nil, err
+	}
+	m.planner.State = m.State.Planner
+	return m, nil
+}
+
+// Start orders the first leg, or the one that a saved state was in.
+func (m *Monitor) Start() {
+	if m.Order.Leg == 0 {
+		m.setUp(1)
+	} else {
+		m.announce()
+	}
+}
+
+// enrol makes all that depends on which nodes take part.
+func (m *Monitor) enrol() (err error) {
+	if m.roster, err = newRoster(m.Net, m.Model, m.Lost); err != nil {
+		return err
+	}
+	if m.Step != nil {
+		m.step = m.Step(m.net)
+	}
+	m.planner = selection.NewPlanner(m.net, m.model, m.Tolerance, m.Search)
+	m.reports, m.reported = make([]protocol.Report, len(m.net.Nodes)), make([]bool, len(m.net.Nodes))
+	m.watch.nodes = make([]sighting, len(m.net.Nodes))
+	return nil
+}
+
+// setUp starts all nodes afresh from the given flag.
+func (m *Monitor) setUp(flag uint32) {
+	m.Flag, m.Best = flag, candidate{}
+	if unserved := problem.Diagnose(m.net, m.model); len(unserved) > 0 {
+		m.finish(problem.NewInfeasible(m.net, m.model, unserved))
+		return
+	}
+	m.order(m.planner.Start(), true)
+}
+
+// order starts the next leg.
+func (m *Monitor) order(d selection.Decision, setUp bool) {
+	done := m.Order.Done
+	if m.CheckEvery > 0 {
+		d.Iterations = min(m.CheckEvery, protocol.MaxLeg)
+	}
+	if done >= m.MaxIterations {
+		m.Halt(problem.Limit, fmt.Sprintf("stopped at the limit of %d iterations", m.MaxIterations))
+		return
+	}
+	m.Order = protocol.Order{Leg: m.Order.Leg + 1, Done: done, Iterations: min(d.Iterations, m.MaxIterations-done)}
+	if m.SetUp = setUp; d.Stage != nil {
+		m.Order.NewStage, m.Order.Priced, m.Order.Keep, m.Order.Recall = true, d.Stage.Priced(), d.Stage.Keep, d.Stage.Recall
+		m.StageStart, m.Bound = done, math.Inf(-1)
+	}
+	if m.Persist != nil {
+		m.State.Planner = m.planner.State
+		if err := m.Persist(&m.State, m.Order.Iterations < d.Iterations); err != nil {
+			m.Fail(err)
+			return
+		}
+	}
+	m.announce()
+}
+
+func (m *Monitor) announce() {
+	clear(m.reported)
+	m.awaited = len(m.reported)
+	m.watch.newLeg(m.RetryAfter)
+	for node := range m.reported {
+		m.sendOrder(node)
+	}
+}
+
+func (m *Monitor) sendOrder(node int) {
+	order, address := m.Order, m.addresses[node]
+	order.Pricing = m.planner.Stage.Pricing[node]
+	if m.SetUp {
+		order.Setup = &protocol.Setup{
+			Flag: m.Flag, Sources: len(m.net.Sources()), Step: m.step,
+			Bridges: m.bridges[node], Lost: m.lostNeighbours[node],
+		}
+		if m.Remote != nil && m.Remote(int(address)) {
+			order.Setup.Fingerprint = m.Fingerprint(int(address))
+		}
+	}
+	m.send(address, protocol.KindOrder, order.Append(m.message.Values[:0]))
+}
+
+func (m *Monitor) send(to transport.Address, kind uint8, values []float64) {
+	m.message = transport.Message{From: transport.Monitor, To: to, Kind: kind, Flag: m.Order.Leg, Values: values}
+	m.Sender.Send(&m.message)
+}
+
+// Receive handles a message from a node.
+func (m *Monitor) Receive(message *transport.Message) {
+	if m.ended() {
+		m.leaving.receive(message)
+		return
+	}
+	node, known := m.indexOf(message.From)
+	switch {
+	case !known:
+	case message.Kind == protocol.KindStatus:
+		m.receiveStatus(node, message)
+	case message.Kind != protocol.KindReport || m.reported[node]:
+	case message.Flag < m.Order.Leg: // it has missed the order
+		m.watch.heard(node)
+		m.sendOrder(node)
+	case message.Flag == m.Order.Leg && m.reports[node].Parse(message.Values):
+		m.reported[node] = true
+		m.watch.reported(m.RetryAfter)
+		if m.awaited--; m.awaited == 0 {
+			m.check()
+		}
+	}
+}
+
+func (m *Monitor) receiveStatus(node int, message *transport.Message) {
+	status, ok := protocol.ParseStatus(message.Values)
+	id := m.net.Nodes[node].ID
+	switch {
+	case !ok || message.Flag < m.Order.Leg:
+	case status.Refusal == protocol.Mismatch:
+		m.Fail(MismatchError(id))
+	case status.Refusal == protocol.OutOfStep || message.Flag > m.Order.Leg:
+		m.Fail(OutOfStepError(id))
+	default:
+		m.watch.status(node, status)
+	}
+}
+
+// MismatchError says that a node's process and the monitor's differ.
+func MismatchError(node string) error {
+	return problem.Invalidf("node %q and the monitor differ in the node table, its links or the settings; every process needs the same", node)
+}
+
+// OutOfStepError says that a node's process and the monitor's are in different legs.
+func OutOfStepError(node string) error {
+	return fmt.Errorf("node %q and the monitor are at different points of the run; a restarted process must resume from its checkpoint", node)
+}

@@ -1,0 +1,112 @@
+package monitor
+
+import (
+	"fmt"
+	"math"
+
+	"adalnet/actors/internal/selection"
+	"adalnet/problem"
+)
+
+// candidate is a routing that a run would answer with if it had to stop.
+type candidate struct {
+	Routing          problem.Routing
+	Objective, Bound float64
+	Excess           float64 // of the violation over the tolerance
+}
+
+// record notes the figures of a check, and keeps its routing if it is the best.
+func (m *Monitor) record(c *selection.Check, residuals [3]float64) candidate {
+	stage := &m.planner.Stage
+	current := candidate{Objective: c.Value + c.Paid, Bound: c.Bound, Excess: max(0, c.Violation-m.Tolerance)}
+	shown := current
+	if m.model.Select != problem.L1 {
+		installed := m.model.Kappa * float64(c.Sinks)
+		current.Objective, current.Bound = c.Value+installed, c.Bound+installed
+		if m.model.MaxSinks > 0 {
+			current.Excess += max(0, float64(c.Sinks-m.model.MaxSinks))
+		}
+		if stage.Priced() {
+			current.Bound = math.Inf(-1) // the stage's bound is on another objective
+		} else {
+			shown = current
+		}
+	}
+	switch best := &m.Best; {
+	case best.Routing == nil || current.Excess < best.Excess || current.Excess == best.Excess && current.Objective <= best.Objective:
+		*best = current
+		best.Routing = m.routing()
+	case m.model.Select == problem.L1:
+		best.Bound = current.Bound
+	}
+
+	progress := problem.Progress{
+		Iteration: m.Order.Done, Stage: stage.Name, Objective: shown.Objective, LowerBound: shown.Bound,
+		Gap: problem.Gap(shown.Objective, shown.Bound), MaxViolation: c.Violation, Sinks: c.Sinks, Residuals: residuals,
+	}
+	if m.Progress != nil {
+		m.Progress(&progress)
+	}
+	m.History = append(m.History, progress)
+	return current
+}
+
+// routing collects the shares of the latest reports.
+func (m *Monitor) routing() problem.Routing {
+	routing := make(problem.Routing, len(m.net.Links))
+	for node := range m.reports {
+		for _, s := range m.reports[node].Shares {
+			to, known := m.indexOf(s.To)
+			if link, linked := m.net.Find(node, to); known && linked {
+				routing[link] = s.Share
+			}
+		}
+	}
+	return routing
+}
+
+// Halt ends the run early, with the best routing so far.
+func (m *Monitor) Halt(status problem.Status, note string) {
+	if m.ended() {
+		return
+	}
+	if note != "" {
+		m.Notes = append(m.Notes, note)
+	}
+	if status == problem.Limit && !m.Encoding.Lossless() {
+		m.Notes = append(m.Notes, fmt.Sprintf("quantisation to %v, in steps of %.2g, may be what kept the run from its tolerance: use a larger scale or more bits",
+			m.Encoding, 1/m.Encoding.Scale))
+	}
+	if m.Best.Routing == nil {
+		m.Best.Bound = math.Inf(-1)
+	}
+	m.finish(problem.NewResult(m.net, m.model, status, m.Best.Routing, m.Best.Bound))
+}
+
+// Fail ends the run without a result.
+func (m *Monitor) Fail(err error) {
+	if !m.ended() {
+		m.failure = err
+		m.leave()
+	}
+}
+
+func (m *Monitor) finish(r *problem.Result) {
+	r.Iterations, r.History, r.Events, r.Notes = m.Order.Done, m.History, m.Events, m.Notes
+	r.Messages, r.Bytes = int64(m.counts.Messages), int64(m.counts.Bytes)
+	r.Retransmissions, r.Restarts = int64(m.counts.Retransmissions), int64(m.counts.Restarts)
+	r.Settings.Model = m.Model
+	for _, address := range m.Lost {
+		r.Lost = append(r.Lost, m.Net.Nodes[address].ID)
+	}
+	m.result = r
+	m.leave()
+}
+
+func (m *Monitor) ended() bool { return m.result != nil || m.failure != nil }
+
+// Finished reports whether the run has ended and the nodes have been told.
+func (m *Monitor) Finished() bool { return m.ended() && len(m.leaving.untold) == 0 }
+
+// Result returns the outcome of a run that has ended.
+func (m *Monitor) Result() (*problem.Result, error) { return m.result, m.failure }

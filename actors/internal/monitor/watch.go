@@ -1,0 +1,137 @@
+package monitor
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"adalnet/actors/internal/protocol"
+	"adalnet/problem"
+	"adalnet/transport"
+)
+
+const (
+	// firstPoll, in units of RetryAfter, leaves a leg time to end by itself.
+	firstPoll = 32
+	// flagsPerLeg is more exchanges than any leg has.
+	flagsPerLeg = 16 * protocol.MaxLeg
+)
+
+// longestPoll bounds the wait between polls: long enough to spare a slow network,
+// and short enough that a node which counts as silent was asked many times.
+func longestPoll(retryAfter, stallAfter time.Duration) time.Duration {
+	return min(stallAfter/16, max(16*retryAfter, stallAfter/200))
+}
+
+// watch follows the nodes within a leg, to repeat lost orders and to notice a stall.
+type watch struct {
+	now        time.Duration
+	progressed time.Duration // when a node last reported or raised its flag
+	retry      protocol.Backoff
+	nodes      []sighting
+}
+
+// sighting is the last that was heard of a node that has not reported.
+type sighting struct {
+	at     time.Duration
+	status protocol.Status
+}
+
+func (w *watch) newLeg(retryAfter time.Duration) {
+	w.progressed = w.now
+	w.retry.Reset(w.now, firstPoll*retryAfter)
+}
+
+// reported hurries the next poll: the barrier keeps nodes close, so the other
+// reports are due about now.
+func (w *watch) reported(retryAfter time.Duration) {
+	w.progressed = w.now
+	w.retry.Reset(w.now, 2*retryAfter)
+}
+
+func (w *watch) heard(node int) { w.nodes[node].at = w.now }
+
+func (w *watch) status(node int, status protocol.Status) {
+	if status.Flag != w.nodes[node].status.Flag {
+		w.progressed = w.now
+	}
+	w.nodes[node] = sighting{w.now, status}
+}
+
+// Tick tells the monitor the time, which never goes back.
+func (m *Monitor) Tick(now time.Duration) {
+	m.watch.now = now
+	switch {
+	case m.ended():
+		if now >= m.leaving.due {
+			m.sayFarewell()
+		}
+	case now-m.watch.progressed > m.StallAfter:
+		m.stall()
+	case m.watch.retry.Due(now):
+		for node, reported := range m.reported {
+			if !reported {
+				m.sendOrder(node) // answered with a report or a status
+			}
+		}
+	}
+}
+
+// stall ends a run in which nothing moves, or goes on without the silent nodes.
+func (m *Monitor) stall() {
+	var silent []transport.Address
+	var waiting []problem.Wait
+	for node, seen := range m.watch.nodes {
+		switch {
+		case m.reported[node]:
+		case seen.at <= m.watch.now-m.StallAfter/2:
+			silent = append(silent, m.addresses[node])
+		case len(seen.status.Missing) > 0:
+			waiting = append(waiting, problem.Wait{Node: m.net.Nodes[node].ID, For: m.ids(seen.status.Missing), Flag: int(seen.status.Flag)})
+		}
+	}
+	if m.DropSilent && len(silent) > 0 && len(silent) < len(m.net.Nodes) {
+		m.drop(silent)
+		return
+	}
+	note := fmt.Sprintf("nothing moved for %v, though every node answers: a link between two of them is down", m.StallAfter)
+	if len(silent) > 0 {
+		const mostNamed = 20
+		note = fmt.Sprintf("nothing moved for %v; silent: %q", m.StallAfter, m.ids(silent[:min(len(silent), mostNamed)]))
+		if len(silent) > mostNamed {
+			note += fmt.Sprintf(" and %d more", len(silent)-mostNamed)
+		}
+	}
+	slices.SortStableFunc(waiting, func(a, b problem.Wait) int { return a.Flag - b.Flag }) // nearest the cause first
+	m.Halt(problem.Stalled, note)
+	m.result.Waiting = waiting
+}
+
+// drop starts again on the surviving network. Nodes stalled at different flags,
+// so only a fresh start gives an answer that does not depend on when.
+func (m *Monitor) drop(silent []transport.Address) {
+	before := m.roster
+	for _, id := range m.ids(silent) {
+		m.Events = append(m.Events, problem.Event{Iteration: m.Order.Done, Kind: "lost", Node: id})
+	}
+	m.Lost = append(m.Lost, silent...)
+	if m.enrol() == nil {
+		m.setUp(m.Flag + uint32(16*m.Order.Done) + flagsPerLeg)
+		return
+	}
+	var unserved []problem.Unserved // all sinks or all sources are gone
+	for _, i := range before.net.Sources() {
+		unserved = append(unserved, problem.Unserved{Source: before.net.Nodes[i].ID, Cause: problem.NoPath, Detail: "it or every sink is lost"})
+	}
+	m.finish(problem.NewInfeasible(before.net, before.model, unserved))
+}
+
+func (m *Monitor) ids(addresses []transport.Address) []string {
+	var ids []string
+	for _, address := range addresses {
+		if address >= 0 && int(address) < len(m.Net.Nodes) {
+			ids = append(ids, m.Net.Nodes[address].ID)
+		}
+	}
+	return ids
+}

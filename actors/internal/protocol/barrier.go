@@ -1,0 +1,176 @@
+package protocol
+
+import (
+	"slices"
+
+	"adalnet/transport"
+)
+
+// Peer is a node that another exchanges values with directly.
+type Peer struct {
+	Address transport.Address
+	Width   int // the most values that go either way in one exchange
+}
+
+// Direct is the flag barrier of the paper's appendix C, between peers that hear
+// each other directly. Buffers hold each peer's values at the sum of the widths
+// of the peers before it.
+//
+// No peer can pass a flag without this node's values for it, so a peer is at most
+// one flag ahead or behind. Hence two buffers suffice for what arrives, and the
+// previous flag's values for a peer that lags. A peer that restarts goes back to
+// the start of the leg, so values are kept for that long.
+type Direct struct {
+	post    *Post
+	peers   []directPeer
+	flag    uint32
+	in      [2][]float64 // by the flag's parity, as is missing
+	missing [2]int
+	sent    []Sent // for the flags up to the current one
+}
+
+type directPeer struct {
+	address      transport.Address
+	start, width int32
+	heard        [2]uint32 // the latest flags, by parity
+}
+
+// NewDirect returns a barrier among peers, sorted by address, whose first flag
+// is first.
+func NewDirect(peers []Peer, first uint32, post *Post) *Direct {
+	b := &Direct{post: post, peers: make([]directPeer, len(peers))}
+	size := 0
+	for i, p := range peers {
+		b.peers[i] = directPeer{address: p.Address, start: int32(size), width: int32(p.Width)}
+		size += p.Width
+	}
+	buffers := make([]float64, 3*size)
+	b.in = [2][]float64{buffers[:size], buffers[size : 2*size]}
+	b.Load(History{Flag: first - 1})
+	b.sent = []Sent{{Values: buffers[2*size:]}}[:0]
+	return b
+}
+
+// BeginLeg implements [Barrier].
+func (b *Direct) BeginLeg() { b.sent = b.sent[:0] }
+
+// Buffers implements [Barrier].
+func (b *Direct) Buffers() (in, out []float64) {
+	in = b.in[b.flag&1]
+	if !b.post.Replayable {
+		return in, b.sent[:1][0].Values
+	}
+	b.sent = slices.Grow(b.sent, 1)
+	next := &b.sent[:len(b.sent)+1][len(b.sent)]
+	if next.Values == nil {
+		next.Values = make([]float64, len(in))
+	}
+	return in, next.Values
+}
+
+// Publish implements [Barrier].
+func (b *Direct) Publish(round *Round, ask bool) {
+	b.missing[b.flag&1] = len(b.peers) // this buffer now awaits the flag after next
+	b.flag++
+	if !b.post.Replayable {
+		b.sent = b.sent[:0]
+	}
+	b.sent = b.sent[:len(b.sent)+1]
+	current := &b.sent[len(b.sent)-1]
+	current.Round = round
+	kind := KindValues
+	if ask {
+		kind = KindAsk
+	}
+	for i := range b.peers {
+		b.prepare(i, kind, b.flag, current)
+		b.post.Send()
+	}
+}
+
+// prepare addresses the values that were sent for a flag to one peer.
+func (b *Direct) prepare(peer int, kind uint8, flag uint32, sent *Sent) {
+	p, m := &b.peers[peer], &b.post.Message
+	m.To, m.Kind, m.Flag, m.Quantised = p.address, kind, flag, sent.Round.Quantised
+	m.Values = sent.Values[p.start : p.start+sent.Round.Lengths[peer]]
+}
+
+// Accept implements [Barrier].
+func (b *Direct) Accept(m *transport.Message) {
+	i := b.find(m.From)
+	if i < 0 || len(m.Values) > int(b.peers[i].width) {
+		return
+	}
+	p, parity := &b.peers[i], m.Flag&1
+	if (m.Flag == b.flag || m.Flag == b.flag+1) && p.heard[parity] != m.Flag {
+		p.heard[parity] = m.Flag
+		into := b.in[parity][p.start:][:len(m.Values)]
+		for j, v := range m.Values { // too short for copy to pay
+			into[j] = v
+		}
+		b.missing[parity]--
+	}
+	if age := b.flag - m.Flag; m.Kind == KindAsk && age < uint32(len(b.sent)) {
+		b.prepare(i, KindValues, m.Flag, &b.sent[len(b.sent)-1-int(age)])
+		b.post.Repeat()
+	}
+}
+
+func (b *Direct) find(address transport.Address) int {
+	low, high := 0, len(b.peers)
+	for high-low > 16 {
+		if middle := (low + high) / 2; b.peers[middle].address <= address {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	for i := low; i < high; i++ {
+		if b.peers[i].address == address {
+			return i
+		}
+	}
+	return -1
+}
+
+// Complete implements [Barrier].
+func (b *Direct) Complete() bool { return b.missing[b.flag&1] == 0 }
+
+// Ahead implements [Barrier].
+func (b *Direct) Ahead() bool { return b.missing[(b.flag+1)&1] < len(b.peers) }
+
+// Ask implements [Barrier].
+func (b *Direct) Ask() {
+	for i, p := range b.peers {
+		if p.heard[b.flag&1] != b.flag {
+			b.prepare(i, KindAsk, b.flag, &b.sent[len(b.sent)-1])
+			b.post.Repeat()
+		}
+	}
+}
+
+// Status implements [Barrier].
+func (b *Direct) Status() Status {
+	status := Status{Flag: b.flag}
+	for _, p := range b.peers {
+		if p.heard[b.flag&1] != b.flag {
+			status.Missing = append(status.Missing, p.address)
+		}
+	}
+	return status
+}
+
+// Flag implements [Barrier].
+func (b *Direct) Flag() uint32 { return b.flag }
+
+// Save implements [Barrier].
+func (b *Direct) Save() History { return History{b.flag, b.sent}.Clone() }
+
+// Load implements [Barrier].
+func (b *Direct) Load(h History) {
+	b.flag, b.sent = h.Flag, h.Clone().Sent
+	b.missing[b.flag&1], b.missing[(b.flag+1)&1] = 0, len(b.peers)
+	for i := range b.peers {
+		b.peers[i].heard = [2]uint32{b.flag, b.flag}
+	}
+}

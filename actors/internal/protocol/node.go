@@ -1,0 +1,204 @@
+package protocol
+
+import (
+	"time"
+
+	"adalnet/transport"
+	"adalnet/transport/wire"
+)
+
+const (
+	// longestWait, in units of Config.RetryAfter, bounds a node's back-off.
+	longestWait = 8
+	// mostEarly bounds the messages kept for a node that has not been set up.
+	mostEarly = 1 << 16
+)
+
+// Config is what a node is given before the run.
+type Config struct {
+	Address transport.Address
+	Build   Builder
+	// Fingerprint digests the node's data and settings, for [Setup.Fingerprint].
+	Fingerprint func() uint64
+	Encoding    wire.Encoding
+	RetryAfter  time.Duration
+	// Warm is a program's state from another run, or nil.
+	Warm []byte
+
+	Sender Sender
+	// Persist, if not nil, is given the node's state after each leg, before the
+	// monitor hears of it. Without it the node can neither restart nor repeat a message.
+	Persist func(*Snapshot) error
+}
+
+// Node is the state machine of one source or sink.
+type Node struct {
+	barrier   Barrier
+	program   Program
+	running   bool // within a leg
+	replaying bool // in the first leg after a restart
+	stopped   bool
+	refusal   Refusal
+	post      Post
+
+	order  Order
+	setup  *Setup
+	report Report
+	values []float64 // the report of the latest leg
+	early  []*transport.Message
+
+	retry      Backoff
+	flagAtTick uint32
+	config     Config
+}
+
+// NewNode returns a node that awaits its first order.
+func NewNode(c Config) *Node {
+	n := &Node{config: c, retry: Backoff{Longest: longestWait * c.RetryAfter}}
+	n.post = Post{Replayable: c.Persist != nil, encoding: c.Encoding, sender: c.Sender}
+	n.post.Message.From = c.Address
+	n.retry.Reset(0, c.RetryAfter)
+	return n
+}
+
+// Receive handles a message, and computes as far as the barrier allows. An error
+// is a failure to save or load state.
+func (n *Node) Receive(m *transport.Message) error {
+	switch {
+	case m.Kind <= KindAsk && n.barrier != nil:
+		n.barrier.Accept(m)
+	case m.Kind <= KindAsk:
+		if len(n.early) < mostEarly {
+			n.early = append(n.early, m.Clone())
+		}
+	case m.From != transport.Monitor:
+	case m.Kind == KindStop:
+		n.stopped, n.running = true, false
+		n.post.toMonitor(KindStopped, m.Flag, nil).sendUncounted()
+	case m.Kind == KindOrder:
+		if order, ok := ParseOrder(m); ok && !n.stopped {
+			return n.obey(order)
+		}
+	}
+	if n.running && n.barrier.Complete() {
+		return n.advance()
+	}
+	return nil
+}
+
+func (n *Node) obey(order Order) error {
+	switch {
+	case order.Leg == n.order.Leg && !n.running:
+		n.post.toMonitor(KindReport, order.Leg, n.values).Repeat()
+	case order.Leg == n.order.Leg:
+		n.tell(order.Leg, n.barrier.Status())
+	case order.Leg < n.order.Leg:
+		// A late copy, unless the monitor has lost its state: it can tell from the leg.
+		n.tell(n.order.Leg, Status{})
+	case order.Setup != nil && order.Setup.Fingerprint != 0 && order.Setup.Fingerprint != n.config.Fingerprint():
+		n.refuse(order.Leg, Mismatch)
+	case order.Setup == nil && (n.program == nil || n.running || order.Leg != n.order.Leg+1):
+		n.refuse(order.Leg, OutOfStep)
+	default:
+		return n.begin(order)
+	}
+	return nil
+}
+
+func (n *Node) refuse(leg uint32, why Refusal) {
+	n.refusal = why
+	n.tell(leg, Status{Refusal: why})
+}
+
+func (n *Node) tell(leg uint32, status Status) {
+	n.post.toMonitor(KindStatus, leg, status.Append(nil)).Repeat()
+}
+
+func (n *Node) begin(order Order) error {
+	if order.Setup != nil {
+		n.setup = order.Setup
+		n.program, n.barrier = n.config.Build(n.setup, &n.post)
+		if n.config.Warm != nil && order.Leg == 1 {
+			if err := n.program.Warm(n.config.Warm); err != nil {
+				return err
+			}
+		}
+		for _, m := range n.early {
+			n.barrier.Accept(m)
+		}
+		n.early = nil
+	}
+	n.order, n.running = order, true
+	n.barrier.BeginLeg()
+	n.program.Begin(&n.order)
+	return n.advance()
+}
+
+func (n *Node) advance() error {
+	for n.barrier.Complete() {
+		round := n.program.Advance(n.barrier.Buffers())
+		if round == nil {
+			return n.finish()
+		}
+		n.barrier.Publish(round, n.replaying)
+	}
+	return nil
+}
+
+func (n *Node) finish() error {
+	n.running, n.replaying = false, false
+	n.report = Report{Counts: n.post.Counts, Shares: n.report.Shares[:0]}
+	n.program.Report(&n.report)
+	n.values = n.report.Append(n.values[:0])
+	if n.config.Persist != nil {
+		snapshot, err := n.snapshot()
+		if err != nil {
+			return err
+		}
+		if err := n.config.Persist(snapshot); err != nil {
+			return err
+		}
+	}
+	n.post.toMonitor(KindReport, n.order.Leg, n.values).sendUncounted()
+	return nil
+}
+
+// Tick tells the node the time, so that it can ask again for what it lacks.
+func (n *Node) Tick(now time.Duration) {
+	if n.barrier == nil || n.stopped {
+		return
+	}
+	flag := n.barrier.Flag()
+	switch {
+	case flag != n.flagAtTick || !n.running && !n.barrier.Ahead() && !n.replaying:
+		n.flagAtTick = flag
+		n.retry.Reset(now, n.config.RetryAfter)
+	case !n.retry.Due(now):
+	case n.running:
+		n.barrier.Ask()
+	default: // the next order has gone astray, and an old report asks for it
+		n.post.toMonitor(KindReport, n.order.Leg, n.values).Repeat()
+	}
+}
+
+// Flag returns the node's current flag.
+func (n *Node) Flag() uint32 {
+	if n.barrier == nil {
+		return 0
+	}
+	return n.barrier.Flag()
+}
+
+// Iteration returns how many iterations of the run the node has completed.
+func (n *Node) Iteration() int {
+	if n.running {
+		return n.order.Done + n.program.Iterations()
+	}
+	return n.order.Done + n.order.Iterations
+}
+
+// Stopped reports whether the monitor has ended the run.
+func (n *Node) Stopped() bool { return n.stopped }
+
+// Refusal returns why the node has refused an order, if it has.
+func (n *Node) Refusal() Refusal { return n.refusal }

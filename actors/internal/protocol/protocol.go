@@ -1,0 +1,73 @@
+// Package protocol is the conversation between nodes, as pure state machines:
+// (state, message or tick) → messages, with no clock, socket or lock.
+//
+// A run is a series of legs. The monitor's [Order] starts one: some iterations
+// and then a check of the certificate. Within a leg every exchange of values has
+// a flag, and a node goes on as soon as it has its peers' values for its current
+// flag. At the end it sends a [Report]. What a node computes depends only on the
+// orders and on its peers' values, never on when or how often they arrive.
+package protocol
+
+import (
+	"time"
+
+	"adalnet/transport"
+)
+
+// The kinds of message. For orders, reports and statuses, Flag is the leg.
+const (
+	// KindValues carries a node's values for one flag.
+	KindValues uint8 = iota
+	// KindAsk is KindValues that also asks for the receiver's values for that flag.
+	KindAsk
+	// KindOrder carries an [Order].
+	KindOrder
+	// KindReport carries a [Report].
+	KindReport
+	// KindStatus answers a repeated order with a [Status].
+	KindStatus
+	// KindStop ends the run, and KindStopped confirms that.
+	KindStop
+	KindStopped
+)
+
+// Sender takes the messages of a state machine. It only borrows them.
+type Sender interface {
+	Send(m *transport.Message)
+}
+
+// Backoff times repeats of a question: each wait doubles, up to Longest.
+type Backoff struct {
+	Longest   time.Duration
+	wait, due time.Duration
+}
+
+// Reset makes the first repeat due after wait.
+func (b *Backoff) Reset(now, wait time.Duration) {
+	b.wait = min(wait, b.Longest)
+	b.due = now + b.wait
+}
+
+// Due reports whether it is time for a repeat, and if so schedules the next.
+func (b *Backoff) Due(now time.Duration) bool {
+	if now < b.due {
+		return false
+	}
+	b.Reset(now, 2*b.wait)
+	return true
+}
+
+func appendAddresses(values []float64, addresses []transport.Address) []float64 {
+	for _, a := range addresses {
+		values = append(values, float64(a))
+	}
+	return values
+}
+
+func parseAddresses(values []float64) []transport.Address {
+	addresses := make([]transport.Address, len(values))
+	for i, v := range values {
+		addresses[i] = transport.Address(v)
+	}
+	return addresses
+}

@@ -1,0 +1,49 @@
+package actors
+
+import (
+	"github.com/asynkron/protoactor-go/actor"
+
+	"adalnet/actors/internal/dispatch"
+	"adalnet/actors/internal/monitor"
+	"adalnet/problem"
+	"adalnet/transport"
+)
+
+// halt asks the monitor to end the run with the best result so far.
+type halt struct {
+	status problem.Status
+	note   string
+}
+
+// failure asks the monitor to end the run with an error.
+type failure struct{ err error }
+
+// monitorActor is the shell around the monitor.
+type monitorActor struct {
+	process *process
+	monitor *monitor.Monitor
+	message transport.Message
+}
+
+// Receive implements actor.Actor.
+func (a *monitorActor) Receive(ctx actor.Context) {
+	switch message := ctx.Message().(type) {
+	case *actor.Started:
+		a.message.To = transport.Monitor
+		a.monitor.Start()
+	case *dispatch.Batch:
+		for i := range message.Len() {
+			message.Read(i, &a.message)
+			a.monitor.Receive(&a.message)
+		}
+	case tick:
+		a.monitor.Tick(a.process.clock.now())
+	case halt:
+		a.monitor.Halt(message.status, message.note)
+	case failure:
+		a.monitor.Fail(message.err)
+	}
+	if a.monitor.Finished() {
+		a.process.finish(nil)
+	}
+}

@@ -1,0 +1,188 @@
+package actors
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/asynkron/protoactor-go/actor"
+	"github.com/vmihailenco/msgpack/v5"
+
+	"adalnet/actors/internal/checkpoint"
+	"adalnet/actors/internal/dispatch"
+	"adalnet/actors/internal/monitor"
+	"adalnet/actors/internal/protocol"
+	"adalnet/problem"
+	"adalnet/transport"
+)
+
+// mailboxLimit bounds a node's mailbox, in messages and values together, where
+// what is dropped will be sent again.
+const mailboxLimit = 1 << 22
+
+// process is this process's part of a run: its actors, their workers and clock.
+type process struct {
+	*setting
+	role checkpoint.Role
+
+	// recovers says that messages can be lost or nodes restarted, so that nodes
+	// need a clock and must keep snapshots.
+	recovers     bool
+	store        *checkpoint.Store
+	savedMonitor []byte
+
+	seats          []*seat
+	mailboxes      []*dispatch.Mailbox // by address; nil for a node that is not hosted
+	monitorMailbox *dispatch.Mailbox   // nil if the monitor is elsewhere
+	clock          clock
+
+	serving    atomic.Int32 // hosted nodes that the monitor has not stopped
+	lastOrders atomic.Int64 // the time at which the monitor was last heard
+
+	end     sync.Once
+	ended   chan struct{}
+	failure error
+}
+
+func newProcess(net *problem.Network, m problem.Model, options Options, role checkpoint.Role) (*process, error) {
+	s, err := newSetting(net, m, options)
+	if err != nil {
+		return nil, err
+	}
+	p := &process{setting: s, role: role, ended: make(chan struct{}), mailboxes: make([]*dispatch.Mailbox, len(net.Nodes))}
+	p.recovers = !s.traits.Reliable || role != checkpoint.Alone || s.Checkpoint != ""
+	for node := range net.Nodes {
+		if s.hosts(node) {
+			p.seats = append(p.seats, &seat{process: p, index: node, slot: len(p.seats)})
+		}
+	}
+	for _, seat := range p.seats {
+		if p.recovers {
+			seat.mailbox.Bound(mailboxLimit)
+		}
+		p.mailboxes[seat.index] = &seat.mailbox
+	}
+	p.serving.Store(int32(len(p.seats)))
+	return p, p.openStore()
+}
+
+func (p *process) openStore() (err error) {
+	var identity checkpoint.Identity
+	if p.Checkpoint != "" {
+		identity = p.identity(p.role)
+	}
+	content := &checkpoint.Content{Nodes: make([]*protocol.Snapshot, len(p.seats))}
+	if p.Resume {
+		saved, err := checkpoint.Read(p.Checkpoint, identity)
+		if err != nil {
+			return err
+		}
+		if saved != nil {
+			content = saved
+		}
+	}
+	p.savedMonitor = content.Monitor
+	p.store, err = checkpoint.NewStore(p.Checkpoint, identity, p.role, content.Nodes)
+	return err
+}
+
+func (p *process) newMonitor(began time.Time) (*monitor.Monitor, error) {
+	p.monitorMailbox = new(dispatch.Mailbox)
+	if p.recovers {
+		p.monitorMailbox.Bound(mailboxLimit + 256*len(p.net.Nodes))
+	}
+	config := p.monitorConfig(p.Transport)
+	config.Progress = func(progress *problem.Progress) {
+		progress.Seconds = time.Since(began).Seconds()
+		if p.Progress != nil {
+			p.Progress(*progress)
+		}
+	}
+	if p.Checkpoint != "" {
+		config.Persist = p.saveMonitor
+	}
+	var state *monitor.State
+	if p.savedMonitor != nil {
+		if err := msgpack.Unmarshal(p.savedMonitor, &state); err != nil {
+			return nil, problem.Invalidf("the checkpoint in %s cannot be decoded: %v", p.Checkpoint, err)
+		}
+	}
+	return monitor.New(config, state)
+}
+
+func (p *process) saveMonitor(state *monitor.State, last bool) error {
+	if last && p.role == checkpoint.Alone {
+		return nil // so that a run resumed with a higher limit has the legs of an unbroken one
+	}
+	encoded, err := msgpack.Marshal(state)
+	if err != nil {
+		return err
+	}
+	return p.store.PutMonitor(encoded)
+}
+
+// run spawns the actors and waits for the end. lead is nil if the monitor is elsewhere.
+func (p *process) run(ctx context.Context, lead *monitor.Monitor) error {
+	if err := p.Transport.Open(p.deliver); err != nil {
+		return errors.Join(err, p.Transport.Close())
+	}
+	system := actor.NewActorSystem(
+		actor.WithLoggerFactory(func(*actor.ActorSystem) *slog.Logger { return slog.New(slog.DiscardHandler) }))
+	p.clock.start(p)
+	pool := dispatch.NewPool(p.Workers, p.clock.onIdle())
+	system.Root.Spawn(onTile(pool.NewTile(), new(dispatch.Mailbox), func() actor.Actor {
+		return &supervisor{process: p, pool: pool, lead: lead}
+	}))
+
+	p.wait(ctx)
+	pool.Close()
+	system.Shutdown()
+	return errors.Join(p.failure, p.store.Flush(), p.Transport.Close())
+}
+
+// onTile describes an actor with the given mailbox that runs on a tile.
+func onTile(tile *dispatch.Tile, mailbox *dispatch.Mailbox, produce actor.Producer) *actor.Props {
+	return actor.PropsFromProducer(produce, actor.WithDispatcher(tile), actor.WithMailbox(func() actor.Mailbox { return mailbox }))
+}
+
+// deliver puts a message from the transport in its receiver's mailbox.
+func (p *process) deliver(m *transport.Message) {
+	mailbox := p.monitorMailbox
+	if m.To != transport.Monitor {
+		if uint(m.To) >= uint(len(p.mailboxes)) {
+			return
+		}
+		mailbox = p.mailboxes[m.To]
+	}
+	if mailbox != nil {
+		mailbox.Post(m)
+	}
+}
+
+// finish ends the process's part, with an error or nil. The first call counts.
+func (p *process) finish(err error) {
+	p.end.Do(func() {
+		p.failure = err
+		close(p.ended)
+	})
+}
+
+// fail ends the run with an error, through the monitor if it is here, so that
+// other processes hear of the end.
+func (p *process) fail(err error) {
+	if p.monitorMailbox == nil {
+		p.finish(err)
+		return
+	}
+	p.monitorMailbox.PostUserMessage(failure{err})
+}
+
+func (p *process) mailboxDrops() (dropped int64) {
+	for _, seat := range p.seats {
+		dropped += seat.mailbox.Dropped()
+	}
+	return dropped + p.monitorMailbox.Dropped()
+}

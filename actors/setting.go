@@ -1,0 +1,66 @@
+package actors
+
+import (
+	"crypto/sha256"
+	"sync"
+	"time"
+
+	"adalnet/actors/internal/monitor"
+	"adalnet/actors/internal/protocol"
+	"adalnet/problem"
+	"adalnet/transport"
+)
+
+// defaultRetry stands in for a transport that names no time.
+const defaultRetry = 10 * time.Millisecond
+
+// setting is a checked problem with completed options. It configures the state
+// machines, whatever then drives them.
+type setting struct {
+	Options
+	net    *problem.Network
+	model  problem.Model
+	traits transport.Traits
+	shared func() [sha256.Size]byte
+}
+
+func newSetting(net *problem.Network, m problem.Model, options Options) (*setting, error) {
+	options, err := options.completed(net, m)
+	if err != nil {
+		return nil, err
+	}
+	s := &setting{Options: options, net: net, model: m, traits: options.Transport.Traits()}
+	if s.traits.RetryAfter <= 0 {
+		s.traits.RetryAfter = defaultRetry
+	}
+	s.shared = sync.OnceValue(s.digestShared)
+	return s, nil
+}
+
+func (s *setting) hosts(node int) bool { return s.Hosted == nil || s.Hosted(node) }
+
+// nodeConfig configures a node, all but its Persist.
+func (s *setting) nodeConfig(node int, sender protocol.Sender) protocol.Config {
+	return protocol.Config{
+		Address:     transport.Address(node),
+		Build:       splits[s.Split].builder(s.Options, s.net, s.model, node),
+		Fingerprint: func() uint64 { return s.fingerprint(node) },
+		Encoding:    s.Encoding,
+		RetryAfter:  s.traits.RetryAfter,
+		Warm:        s.Warm.state(s.net, s.Split, node),
+		Sender:      sender,
+	}
+}
+
+// monitorConfig configures the monitor, all but its Persist and Progress.
+func (s *setting) monitorConfig(sender protocol.Sender) monitor.Config {
+	return monitor.Config{
+		Net: s.net, Model: s.model, Tolerance: s.Tolerance, MaxIterations: s.MaxIterations,
+		CheckEvery: s.CheckEvery, Search: !s.NoSearch, Encoding: s.Encoding,
+		RetryAfter: s.traits.RetryAfter, StallAfter: s.StallAfter, DropSilent: s.DropSilent,
+		Remote:      func(node int) bool { return !s.hosts(node) },
+		Fingerprint: s.fingerprint,
+		Step:        splits[s.Split].step,
+		Sender:      sender,
+	}
+}

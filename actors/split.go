@@ -1,0 +1,31 @@
+package actors
+
+import (
+	"adalnet/actors/internal/linksplit"
+	"adalnet/actors/internal/protocol"
+	"adalnet/problem"
+)
+
+// split is a way to divide the problem among the nodes.
+type split struct {
+	// check refuses the options and models that the split cannot handle.
+	check func(o Options, net *problem.Network, m problem.Model) error
+	// builder returns what makes one node's program.
+	builder func(o Options, net *problem.Network, m problem.Model, node int) protocol.Builder
+	// step gives [protocol.Setup.Step]. It may be nil.
+	step func(*problem.Network) float64
+}
+
+var splits = map[Split]split{
+	LinkSplit: {
+		check: func(o Options, _ *problem.Network, _ problem.Model) error {
+			if o.OneHop {
+				return problem.Invalidf("one-hop is an option of the paper's split; the link split never goes further")
+			}
+			return nil
+		},
+		builder: func(o Options, net *problem.Network, m problem.Model, node int) protocol.Builder {
+			return linksplit.NewBuilder(net, m, node, linksplit.Settings{ADMM: o.Method == ADMM, Rho: o.Rho, Eta: o.Eta, Encoding: o.Encoding})
+		},
+	},
+}

@@ -1,0 +1,56 @@
+package actors
+
+import (
+	"fmt"
+
+	"github.com/asynkron/protoactor-go/actor"
+
+	"adalnet/actors/internal/dispatch"
+	"adalnet/actors/internal/monitor"
+)
+
+// mostRestartsPerLeg stops a node that would crash at the same point for ever.
+const mostRestartsPerLeg = 3
+
+// supervisor is the parent of a process's nodes and monitor.
+type supervisor struct {
+	*process
+	pool     *dispatch.Pool
+	lead     *monitor.Monitor
+	children map[string]*seat // by PID
+}
+
+// Receive implements actor.Actor.
+func (s *supervisor) Receive(ctx actor.Context) {
+	if _, started := ctx.Message().(*actor.Started); !started {
+		return
+	}
+	s.children = make(map[string]*seat, len(s.seats))
+	for _, neighbours := range s.tiles() {
+		tile := s.pool.NewTile()
+		for _, seat := range neighbours {
+			s.children[ctx.Spawn(onTile(tile, &seat.mailbox, seat.incarnate)).Id] = seat
+		}
+	}
+	if s.lead != nil {
+		ctx.Spawn(onTile(s.pool.NewTile(), s.monitorMailbox, func() actor.Actor {
+			return &monitorActor{process: s.process, monitor: s.lead}
+		}))
+	}
+}
+
+// HandleFailure implements actor.SupervisorStrategy. A node that panics is
+// restarted from its last snapshot, if the run keeps any.
+func (s *supervisor) HandleFailure(_ *actor.ActorSystem, parent actor.Supervisor, child *actor.PID, _ *actor.RestartStatistics, reason, _ any) {
+	seat, isNode := s.children[child.Id]
+	if !isNode {
+		s.finish(fmt.Errorf("the monitor crashed: %v", reason))
+		return
+	}
+	if seat.crashes++; !s.recovers || seat.crashes > mostRestartsPerLeg {
+		s.fail(fmt.Errorf("node %q crashed: %v", s.net.Nodes[seat.index].ID, reason))
+		return
+	}
+	s.store.Restart(seat.slot)
+	parent.RestartChildren(child)
+}
