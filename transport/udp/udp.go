@@ -18,14 +18,13 @@ import (
 )
 
 const (
-	// MinKeySize is the length in bytes of the shortest shared key.
-	MinKeySize = 16
+	// MinDatagram and MaxDatagram bound [Config.MaxDatagram].
+	MinDatagram, MaxDatagram = 128, 65507
 	// RetryAfter is the transport's [transport.Traits.RetryAfter].
 	RetryAfter = 20 * time.Millisecond
 
 	defaultDatagram = 1280 - 40 - 8 // what every IPv6 path carries, less the headers
-	minDatagram     = 128
-	maxDatagram     = 65507
+	minKeySize      = 16
 	maxPeers        = 1 << 16
 	socketBuffer    = 4 << 20
 )
@@ -41,7 +40,8 @@ type Config struct {
 
 	// Run names the run. Datagrams of any other are refused.
 	Run string
-	// Key authenticates datagrams. It may be nil only if all addresses are on loopback.
+	// Key, of 16 bytes or more, authenticates datagrams. It may be nil only if all
+	// addresses are on loopback.
 	Key      []byte
 	Encoding wire.Encoding
 	// MaxDatagram bounds the UDP payload. Zero means 1232 bytes.
@@ -86,10 +86,10 @@ func (c Config) validate(local net.Addr) error {
 		return err
 	case exposed != "" && len(c.Key) == 0:
 		return fmt.Errorf("%s is not a loopback address, so the run needs a shared key", exposed)
-	case len(c.Key) > 0 && len(c.Key) < MinKeySize:
-		return fmt.Errorf("the shared key has %d bytes, fewer than %d", len(c.Key), MinKeySize)
-	case c.MaxDatagram < minDatagram || c.MaxDatagram > maxDatagram:
-		return fmt.Errorf("a datagram has from %d to %d bytes, not %d", minDatagram, maxDatagram, c.MaxDatagram)
+	case len(c.Key) > 0 && len(c.Key) < minKeySize:
+		return fmt.Errorf("the shared key has %d bytes, fewer than %d", len(c.Key), minKeySize)
+	case c.MaxDatagram < MinDatagram || c.MaxDatagram > MaxDatagram:
+		return fmt.Errorf("a datagram has from %d to %d bytes, not %d", MinDatagram, MaxDatagram, c.MaxDatagram)
 	case c.Self < 0 || c.Self >= len(c.Peers) || len(c.Peers) > maxPeers:
 		return fmt.Errorf("this end must be one of at most %d peers, but is number %d of %d", maxPeers, c.Self, len(c.Peers))
 	case c.NextHop == nil:

@@ -46,7 +46,7 @@ func TestConformance(t *testing.T) {
 	}{
 		"IPv4":              {"127.0.0.1", "127.0.0.1", Config{}},
 		"IPv6 with a key":   {"[::1]", "[::1]", Config{Key: testKey}},
-		"small and by name": {"127.0.0.1", "localhost", Config{MaxDatagram: minDatagram}},
+		"small and by name": {"127.0.0.1", "localhost", Config{MaxDatagram: MinDatagram}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			transporttest.Run(t, func(t *testing.T, e wire.Encoding) (transport.Transport, transport.Transport) {

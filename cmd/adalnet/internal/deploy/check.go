@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strconv"
 	"time"
+
+	"adalnet/transport/udp"
 )
 
 // A process's name also names its folders.
@@ -47,6 +49,8 @@ func (f *File) checkTop() error {
 		return f.at(top, "monitor").errorf("the monitor's process %q does not exist", f.Monitor)
 	case f.RetryAfter != "" && (wait < time.Millisecond || wait > time.Hour):
 		return f.at(top, "retry_after").errorf(`retry_after must be from "1ms" to "1h", not %q`, f.RetryAfter)
+	case f.MaxDatagram != 0 && (f.MaxDatagram < udp.MinDatagram || f.MaxDatagram > udp.MaxDatagram):
+		return f.at(top, "max_datagram").errorf("max_datagram must be from %d to %d bytes, not %d", udp.MinDatagram, udp.MaxDatagram, f.MaxDatagram)
 	}
 	return nil
 }

@@ -2,6 +2,7 @@ package deploy
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 
 	"adalnet/problem"
@@ -31,17 +32,18 @@ var top table
 
 func processTable(nth int) table { return table{"process", nth} }
 
-// at finds the first line of a table that mentions text, or else its header. The
+// at finds the first line of a table that has text as a word, or else its header. The
 // TOML decoder keeps no positions, and this only serves messages.
 func (f *File) at(t table, text string) place {
 	found, passed := place{path: f.Path}, 0
+	mention := regexp.MustCompile(`(^|[\s"',[{])` + regexp.QuoteMeta(strings.ToValidUTF8(text, "")) + `($|[\s"',\]=.])`)
 	for i, line := range f.lines {
 		line, _, _ = strings.Cut(line, "#")
 		if line = strings.TrimSpace(line); strings.HasPrefix(line, "[") && strings.Trim(line, "[] \t") == t.name {
 			if passed++; passed == t.nth+1 {
 				found.line = i + 1
 			}
-		} else if (t == top || passed == t.nth+1) && strings.Contains(line, text) {
+		} else if (t == top || passed == t.nth+1) && mention.MatchString(line) {
 			return place{f.Path, i + 1}
 		}
 	}
