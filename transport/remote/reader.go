@@ -42,21 +42,26 @@ func (r *reader) Receive(stream protoactor.Remoting_ReceiveServer) error {
 			return err
 		}
 		for _, envelope := range message.GetMessageBatch().GetEnvelopes() {
-			r.open(message.GetMessageBatch(), envelope, frames)
+			if err := r.open(message.GetMessageBatch(), envelope, frames); err != nil {
+				return err
+			}
 		}
 	}
 }
 
-func (r *reader) open(batch *protoactor.MessageBatch, envelope *protoactor.MessageEnvelope, frames *frame.Receiver) {
+// open fails only for another run, so that its sender hears of that.
+func (r *reader) open(batch *protoactor.MessageBatch, envelope *protoactor.MessageEnvelope, frames *frame.Receiver) error {
 	var payload wrapperspb.BytesValue
 	switch target := at(batch.Targets, envelope.Target); {
 	case target != nil && target.Id != r.target:
 		r.tally.Foreign.Add(1)
+		return status.Error(codes.FailedPrecondition, "it belongs to another run")
 	case target == nil, at(batch.TypeNames, envelope.TypeId) != payloadType,
 		proto.Unmarshal(envelope.MessageData, &payload) != nil,
 		frames.Receive(0, payload.Value, r.deliver) != nil:
 		r.tally.Malformed.Add(1)
 	}
+	return nil
 }
 
 // at returns the zero value for an index that is out of range.

@@ -53,7 +53,7 @@ type Config struct {
 	// clients. It may be nil only if all addresses are on loopback.
 	TLS      *tls.Config
 	Encoding wire.Encoding
-	// Warn, if not nil, hears of the first failed TLS handshake with each peer.
+	// Warn, if not nil, hears of the first refusal by each peer: in TLS, or as another run.
 	Warn func(error)
 }
 
@@ -80,7 +80,7 @@ func New(listener net.Listener, c Config) (*Transport, error) {
 	t := &Transport{config: c, listener: listener, target: targetOf(c.Run), writers: make([]*writer, len(c.Peers))}
 	for index, address := range c.Peers {
 		if address != "" {
-			t.writers[index] = &writer{Transport: t, address: address, outbox: carrier.NewOutbox(c.Encoding)}
+			t.writers[index] = &writer{Transport: t, address: address, outbox: carrier.NewOutbox(c.Encoding), warn: carrier.FirstOnly(c.Warn)}
 		}
 	}
 	return t, nil

@@ -97,12 +97,16 @@ func TestStrangersAreCountedAndRefused(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
+			warned := make(chan error, 1)
+			stranger.Warn = func(err error) { warned <- err }
 			sender, receiver := pair(t, stranger, Config{TLS: keyed(t, "a")})
 			for _, end := range []*Transport{sender, receiver} {
 				_ = end.Open(func(*transport.Message) { t.Error("delivered") })
 			}
-			sender.Send(&transport.Message{To: 1})
-			eventually(t, "it was counted", func() bool { return receiver.Stats().Foreign > 0 })
+			eventually(t, "the ends found out", func() bool {
+				sender.Send(&transport.Message{To: 1})
+				return receiver.Stats().Foreign > 0 && (len(warned) > 0 || !strings.HasPrefix(name, "another"))
+			})
 		})
 	}
 }
@@ -131,7 +135,7 @@ func TestMalformedEnvelopesAreCounted(t *testing.T) {
 		{MessageData: []byte{0x0a, 5, 0xdd, 0xff, 0xff, 0xff, 0xff}},
 	}
 	for _, envelope := range envelopes {
-		r.open(batch, envelope, frame.NewReceiver(wire.Encoding{}, 0))
+		_ = r.open(batch, envelope, frame.NewReceiver(wire.Encoding{}, 0))
 	}
 	if got := end.Stats().Malformed; got != int64(len(envelopes)) {
 		t.Errorf("counted %d of %d", got, len(envelopes))

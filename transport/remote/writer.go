@@ -9,7 +9,9 @@ import (
 	protoactor "github.com/asynkron/protoactor-go/remote"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/backoff"
+	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/keepalive"
+	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/wrapperspb"
 
@@ -26,6 +28,7 @@ type writer struct {
 	*Transport
 	address string
 	outbox  *carrier.Outbox
+	warn    func(error)
 
 	conn   *grpc.ClientConn
 	stream protoactor.Remoting_ReceiveClient // nil while there is none
@@ -69,9 +72,8 @@ func (w *writer) send(ctx context.Context, payload []byte) error {
 // connect waits until the peer is there or ctx ends, and opens a stream.
 func (w *writer) connect(ctx context.Context) (err error) {
 	if w.conn == nil {
-		warn := carrier.FirstOnly(w.config.Warn)
 		w.conn, err = grpc.Dial("passthrough:///"+w.address,
-			grpc.WithTransportCredentials(w.credentials(func(err error) { warn(fmt.Errorf("remote: TLS with %s: %w", w.address, err)) })),
+			grpc.WithTransportCredentials(w.credentials(func(err error) { w.warn(fmt.Errorf("remote: TLS with %s: %w", w.address, err)) })),
 			grpc.WithConnectParams(grpc.ConnectParams{Backoff: redial, MinConnectTimeout: pingInterval}),
 			grpc.WithKeepaliveParams(keepalive.ClientParameters{Time: pingInterval, Timeout: pingInterval}),
 			grpc.WithInitialWindowSize(window), grpc.WithInitialConnWindowSize(window),
@@ -95,8 +97,12 @@ func (w *writer) connect(ctx context.Context) (err error) {
 
 // endStream waits until the peer has read everything, or the stream has broken.
 func (w *writer) endStream() {
-	for err := w.stream.CloseSend(); err == nil; {
+	err := w.stream.CloseSend()
+	for err == nil {
 		_, err = w.stream.Recv()
+	}
+	if status.Code(err) == codes.FailedPrecondition {
+		w.warn(fmt.Errorf("remote: %s refuses this end: %s", w.address, status.Convert(err).Message()))
 	}
 	w.stream = nil
 }

@@ -5,9 +5,7 @@ package router
 
 import (
 	"errors"
-	"sync"
 	"sync/atomic"
-	"time"
 
 	"adalnet/transport"
 )
@@ -22,20 +20,13 @@ type Config struct {
 	Carriers []transport.Transport
 	// Traits describe the whole run, since a node may wait for any part of it.
 	Traits transport.Traits
-	// Linger keeps a gateway forwarding in Close until it has been idle this
-	// long, for the sake of processes behind it that have not finished.
-	Linger time.Duration
 }
-
-// maxLingers bounds Close, in multiples of [Config.Linger].
-const maxLingers = 10
 
 // Router is the transport of one process. It opens and closes its carriers.
 type Router struct {
-	config              Config
-	deliver             atomic.Pointer[func(*transport.Message)]
-	forwarded, unrouted atomic.Int64
-	closing             sync.Once
+	config   Config
+	deliver  atomic.Pointer[func(*transport.Message)]
+	unrouted atomic.Int64
 }
 
 // New returns a router.
@@ -70,7 +61,6 @@ func (r *Router) receive(m *transport.Message) {
 	case r.config.Hosts(m.To):
 		r.Send(m)
 	default:
-		r.forwarded.Add(1)
 		r.passOn(m)
 	}
 }
@@ -97,21 +87,9 @@ func (r *Router) Stats() transport.Stats {
 
 // Close implements [transport.Transport].
 func (r *Router) Close() (err error) {
-	r.closing.Do(func() {
-		r.deliver.Store(nil)
-		r.linger()
-		for _, carrier := range r.config.Carriers {
-			err = errors.Join(err, carrier.Close())
-		}
-	})
-	return err
-}
-
-func (r *Router) linger() {
-	for range maxLingers {
-		if r.forwarded.Swap(0) == 0 {
-			return
-		}
-		time.Sleep(r.config.Linger)
+	r.deliver.Store(nil)
+	for _, carrier := range r.config.Carriers {
+		err = errors.Join(err, carrier.Close())
 	}
+	return err
 }

@@ -4,8 +4,6 @@ import (
 	"errors"
 	"slices"
 	"testing"
-	"testing/synctest"
-	"time"
 
 	"adalnet/transport"
 	"adalnet/transport/memory"
@@ -31,7 +29,6 @@ func gateway(left, right *stub) *router.Router {
 		Hosts:    func(a transport.Address) bool { return a == 0 },
 		Via:      func(a transport.Address) (int, bool) { return int(a) - 1, a <= 2 },
 		Carriers: []transport.Transport{left, right},
-		Linger:   time.Second,
 	})
 }
 
@@ -47,27 +44,6 @@ func TestMessagesStayLeaveOrPassThrough(t *testing.T) {
 	left.arrive(&transport.Message{From: 0, To: 1}) // in a circle
 	if delivered != 2 || !slices.Equal(left.sent, []transport.Address{1}) || !slices.Equal(right.sent, []transport.Address{2, 2}) || r.Stats().Dropped != 2 {
 		t.Errorf("delivered %d, sent %v and %v, counted %+v", delivered, left.sent, right.sent, r.Stats())
-	}
-}
-
-func TestAGatewayLingersWhileItIsNeeded(t *testing.T) {
-	for forwards, want := range map[int]time.Duration{0: 0, 1: time.Second, 100: 10 * time.Second} {
-		synctest.Test(t, func(t *testing.T) {
-			left, began := &stub{}, time.Now()
-			r := gateway(left, &stub{})
-			_ = r.Open(func(*transport.Message) {})
-			go func() {
-				for range forwards {
-					left.arrive(&transport.Message{From: 1, To: 2})
-					time.Sleep(300 * time.Millisecond)
-				}
-			}()
-			synctest.Wait()
-			if _ = r.Close(); time.Since(began) != want {
-				t.Errorf("with %d messages to forward, Close took %v", forwards, time.Since(began))
-			}
-			time.Sleep(time.Minute)
-		})
 	}
 }
 

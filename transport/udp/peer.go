@@ -39,12 +39,13 @@ func newPeer(t *Transport, index int) *peer {
 	return p
 }
 
+// run greets the peer before there is anything to send, so that two ends whose
+// keys differ both find out.
 func (p *peer) run(ctx context.Context) {
-	p.resolve(ctx) // now, since the peer may ask for a token before anything is sent to it
+	if !p.greet(ctx) {
+		return
+	}
 	for batch := p.outbox.Take(); batch != nil; batch = p.outbox.Take() {
-		if !p.greet(ctx) {
-			return
-		}
 		for payload := range batch.Payloads(p.config.MaxDatagram - overhead) {
 			p.send(payload)
 		}
@@ -53,11 +54,6 @@ func (p *peer) run(ctx context.Context) {
 
 // greet asks for a token until there is one, and reports false if ctx ends first.
 func (p *peer) greet(ctx context.Context) bool {
-	select {
-	case <-p.pass.granted:
-		return true
-	default:
-	}
 	for wait := RetryAfter / 2; ; wait = min(2*wait, slowestGreeting) {
 		p.resolve(ctx)
 		p.send(nil)

@@ -15,7 +15,6 @@ import (
 	"adalnet/cmd/adalnet/internal/deploy"
 	"adalnet/cmd/adalnet/internal/solver"
 	"adalnet/problem"
-	"adalnet/transport"
 )
 
 func init() { commands = append(commands, newNodeCommand) }
@@ -103,10 +102,10 @@ func (n *nodeCommand) run(cmd *cobra.Command, dir string) error {
 	}
 	if n.child {
 		fmt.Fprintln(cmd.OutOrStdout(), "listening")
-		return serveNodes(ctx, net, request, len(hosted))
+		return serveNodes(ctx, net, request)
 	}
 	stderr.notef("process %s serves %d of %d nodes over %s", n.process, len(hosted), len(net.Nodes), site.Traits().Name)
-	err = serveNodes(ctx, net, request, len(hosted))
+	err = serveNodes(ctx, net, request)
 	s := site.Stats()
 	stderr.notef("process %s sent %d frames of %d bytes in all, dropped %d, and refused %d malformed, %d foreign and %d replayed",
 		n.process, s.Frames, s.Bytes, s.Dropped, s.Malformed, s.Foreign, s.Replayed)
@@ -138,26 +137,14 @@ func actorRequest(cmd *cobra.Command, net *problem.Network, model *modelFlags, h
 	return request, err
 }
 
-func serveNodes(ctx context.Context, net *problem.Network, request solver.Request, hosted int) (err error) {
+func serveNodes(ctx context.Context, net *problem.Network, request solver.Request) (err error) {
 	if request.Timeout > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, request.Timeout)
 		defer cancel()
 	}
-	if hosted == 0 {
-		return forwardOnly(ctx, request.Actors.Transport)
-	}
 	if err = actors.Serve(ctx, net, request.Model, request.Actors); errors.Is(err, context.DeadlineExceeded) {
-		return fmt.Errorf("--timeout passed before the run ended: %w", context.Canceled)
+		return fmt.Errorf("the run was not over at --timeout: %w", context.Canceled)
 	}
 	return err
-}
-
-// forwardOnly is a gateway without nodes. Nobody tells it that a run has ended.
-func forwardOnly(ctx context.Context, gateway transport.Transport) error {
-	if err := gateway.Open(func(*transport.Message) {}); err != nil {
-		return err
-	}
-	<-ctx.Done()
-	return gateway.Close()
 }

@@ -16,7 +16,10 @@ import (
 	"adalnet/problem"
 )
 
-const anyLoopbackPort = "127.0.0.1:0"
+const (
+	anyLoopbackPort = "127.0.0.1:0"
+	maxParts        = 64 // each keeps a sender for every other
+)
 
 // transportFlags are the flags that say what carries the actors' messages.
 type transportFlags struct {
@@ -24,9 +27,8 @@ type transportFlags struct {
 	parts                 int
 	realTime              bool
 
-	file     *deploy.File // read from deployPath
-	site     *deploy.Site
-	finished bool
+	file *deploy.File // read from deployPath
+	site *deploy.Site
 }
 
 func (f *transportFlags) register(cmd *cobra.Command) {
@@ -74,7 +76,7 @@ func (f *transportFlags) apply(_ context.Context, cmd *cobra.Command, net *probl
 	}
 	return func() {
 		_ = f.site.Close() // a run that opened it has closed it too, and reported any error
-		stop(f.finished)
+		stop()
 	}, nil
 }
 
@@ -90,8 +92,8 @@ func (f *transportFlags) deployment(cmd *cobra.Command, net *problem.Network) (*
 		return nil, problem.Invalidf("--parts needs --transport udp or remote")
 	case f.realTime && via != deploy.Radio && f.file == nil:
 		return nil, problem.Invalidf("--real-time needs emulated motes: --transport radio, or --deploy")
-	case f.parts < 2 || f.parts > deploy.MaxProcesses:
-		return nil, problem.Invalidf("--parts must be from 2 to %d, not %d", deploy.MaxProcesses, f.parts)
+	case f.parts < 2 || f.parts > maxParts:
+		return nil, problem.Invalidf("--parts must be from 2 to %d, not %d", maxParts, f.parts)
 	case overIP:
 		file = deploy.OverHosts(net, via, slices.Repeat([]string{anyLoopbackPort}, min(f.parts, len(net.Nodes))))
 	case via == deploy.Radio:
@@ -109,7 +111,6 @@ func (f *transportFlags) describe(result *problem.Result) {
 	if f.site == nil {
 		return
 	}
-	f.finished = true
 	if figures := f.site.Figures(); figures != nil {
 		maps.Copy(figures, result.Carrier)
 		result.Carrier = figures

@@ -11,13 +11,8 @@ import (
 	"adalnet/transport/udp"
 )
 
-// lingerRetries is for how many of the actors' first waits a gateway stays idle
-// before it leaves.
-const lingerRetries = 8
-
-// newRouter joins a process's carriers. It need not linger beside the monitor,
-// which is the last to finish.
-func (s *Site) newRouter(process int, identity string, linger bool) (*router.Router, error) {
+// newRouter joins a process's carriers.
+func (s *Site) newRouter(process int, identity string) (*router.Router, error) {
 	var kinds []Carrier
 	config := router.Config{
 		Hosts: func(a transport.Address) bool { return s.plan.hostOf(a) == process },
@@ -26,9 +21,6 @@ func (s *Site) newRouter(process int, identity string, linger bool) (*router.Rou
 			return carrier, carrier >= 0
 		},
 		Traits: s.traits,
-	}
-	if linger {
-		config.Linger = lingerRetries * s.traits.RetryAfter
 	}
 	for _, kind := range carriers {
 		if s.plan.Processes[process].has(kind) {

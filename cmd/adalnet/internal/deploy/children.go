@@ -16,8 +16,8 @@ import (
 // input, and the child answers with a line once it listens. The input then stays
 // open, so that its end tells the child to stop however the parent went.
 
-// farewell is how long a child gets to finish by itself, and then to obey.
-const farewell = 2 * time.Second
+// farewell is how long a child gets to stop before it is killed.
+const farewell = 5 * time.Second
 
 type child struct {
 	cmd    *exec.Cmd
@@ -28,12 +28,12 @@ type child struct {
 // Launch runs this program once for each process with start = "child", with the
 // arguments that args returns for its name, and waits until all listen. The
 // caller calls stop when the run has ended.
-func (f *File) Launch(args func(process string) []string, stderr io.Writer) (stop func(finished bool), err error) {
+func (f *File) Launch(args func(process string) []string, stderr io.Writer) (stop func(), err error) {
 	var children []*child
-	stop = func(finished bool) {
+	stop = func() {
 		var stopping sync.WaitGroup
 		for _, c := range children {
-			stopping.Go(func() { c.stop(finished) })
+			stopping.Go(c.stop)
 		}
 		stopping.Wait()
 	}
@@ -41,14 +41,14 @@ func (f *File) Launch(args func(process string) []string, stderr io.Writer) (sto
 	for _, name := range names {
 		c, err := f.spawn(args(name), stderr)
 		if err != nil {
-			stop(false)
+			stop()
 			return nil, fmt.Errorf("starting process %s: %w", name, err)
 		}
 		children = append(children, c)
 	}
 	for i, c := range children {
 		if _, err := bufio.NewReader(c.output).ReadString('\n'); err != nil {
-			stop(false)
+			stop()
 			return nil, fmt.Errorf("process %s did not start: %v", names[i], c.cmd.ProcessState)
 		}
 	}
@@ -75,15 +75,10 @@ func (f *File) spawn(args []string, stderr io.Writer) (*child, error) {
 	return c, nil
 }
 
-func (c *child) stop(finished bool) {
-	wait := time.Duration(0)
-	if finished {
-		wait = farewell
-	}
-	tell := time.AfterFunc(wait, func() { _ = c.input.Close() })
-	kill := time.AfterFunc(wait+farewell, func() { _ = c.cmd.Process.Kill() })
+func (c *child) stop() {
+	_ = c.input.Close() // fails only if the child is gone
+	kill := time.AfterFunc(farewell, func() { _ = c.cmd.Process.Kill() })
 	_ = c.cmd.Wait() // the child has reported its own failure
-	tell.Stop()
 	kill.Stop()
 }
 

@@ -66,7 +66,7 @@ func (s *Site) build(names []string) (err error) {
 	for i, bound := range s.sockets {
 		if !slices.Contains(names, s.plan.Processes[i].Name) {
 			bound.close()
-		} else if s.routers[i], err = s.newRouter(i, identity, !hasMonitor); err != nil {
+		} else if s.routers[i], err = s.newRouter(i, identity); err != nil {
 			return err
 		}
 	}
