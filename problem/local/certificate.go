@@ -91,7 +91,8 @@ func (w *Witness) start(m Multipliers, spent float64, weights []Weight) {
 	}
 
 	last := w.Memory.Multipliers
-	growth := Multipliers{Mean: max(0, m.Mean-last.Mean), Cap: max(0, m.Cap-last.Cap), Total: max(0, m.Total-last.Total)}
+	// The utility presses on the rate as the mean constraint does, and may be what grows.
+	growth := Multipliers{Mean: max(0, m.Mean+m.Level-last.Mean-last.Level), Cap: max(0, m.Cap-last.Cap), Total: max(0, m.Total-last.Total)}
 	spent = t.samplePrices(w.RayPrices, grown(weights, w.Memory.Weights))
 	w.rayConstant = t.addRatePrices(w.RayPrices, spent, growth)
 	w.RayTotal, w.RayWeight = growth.Total, growth.Mean+growth.Cap+spent
