@@ -147,7 +147,9 @@ func (g *log) usualBurstSize(ends boundary) int32 {
 		g.readf("%s in the largest burst", count(int(size), "packet"))
 		return size
 	}
+	restarts := false
 	for _, s := range g.series {
+		earlier := int32(none)
 		for burst := range runs(s.records, ends) {
 			first, last := int32(math.MaxInt32), int32(none)
 			for _, p := range burst {
@@ -158,11 +160,11 @@ func (g *log) usualBurstSize(ends boundary) int32 {
 			if highest == none {
 				size = max(size, int32(len(burst)))
 			} else if last != none {
-				size = max(size, last-first+1)
+				size, restarts, earlier = max(size, last-first+1), restarts || first <= earlier, last
 			}
 		}
 	}
-	if size > highest/2 { // the counter starts again in each burst
+	if restarts || size > highest/2 { // the counter does not run on from burst to burst
 		size = max(size, highest-lowest+1)
 	}
 	g.assumef("each burst had %s, the most that the log gives evidence of (--packets)", count(int(size), "packet"))

@@ -86,6 +86,9 @@ func (g *log) accountForRates(total int) {
 	default:
 		g.assumef("a missing row was not heard, so its rate is 0: %d of %d rates, %.1f%% (--missing)", g.filledIn, total, share)
 	}
+	if share > 75 {
+		g.assumef("the rows are lined up rightly, though few logs miss so many; if not, see --align, --interval and --channel-column none")
+	}
 	if g.averaged > 0 {
 		g.assumef("several rows of a link in one sample are averaged: %d of %d rates", g.averaged, total)
 	}

@@ -18,7 +18,7 @@ func (g *log) alignByTime() {
 	if len(channels) == 1 {
 		return
 	}
-	cutAtPauses(starts, typicalPeriod(starts))
+	cutAtPauses(starts, rhythmOf(starts))
 	for c, links := range channels {
 		for _, s := range links {
 			for i := range s.records {
@@ -31,16 +31,21 @@ func (g *log) alignByTime() {
 // numberSweeps numbers from 0 the sweeps of series that are sorted by time, and
 // returns a record with the start of each.
 func numberSweeps(all []*series) []record {
-	period := typicalPeriod(all)
-	starts := cutAtPauses(all, period)
-	if keepOwnClocks(all, period) {
-		starts = countPeriods(all, starts[0].time, period)
+	pace := rhythmOf(all)
+	starts := cutAtPauses(all, pace)
+	if keepOwnClocks(all, pace.period) {
+		starts = countPeriods(all, starts[0].time, pace.period)
 	}
 	return starts
 }
 
-// typicalPeriod is the median time between two rows of a series, or 0.
-func typicalPeriod(all []*series) int64 {
+// rhythm sums up the times between two rows of a series. It is zero if there are none.
+type rhythm struct {
+	period int64 // the median
+	echo   int64 // a row that follows this soon repeats a measurement, and starts no sweep
+}
+
+func rhythmOf(all []*series) rhythm {
 	var gaps []int64
 	for _, s := range all {
 		for i := 1; i < len(s.records); i++ {
@@ -50,9 +55,10 @@ func typicalPeriod(all []*series) int64 {
 		}
 	}
 	if len(gaps) == 0 {
-		return 0
+		return rhythm{}
 	}
-	return median(gaps)
+	period := median(gaps)
+	return rhythm{period, gaps[len(gaps)/10] / 10}
 }
 
 // moment is a time at which there are rows.
@@ -61,7 +67,7 @@ type moment struct {
 	previous int64 // the latest earlier row of any series that has one now, or noTime
 }
 
-func momentsOf(all []*series, period int64) []moment {
+func momentsOf(all []*series, echo int64) []moment {
 	rows := 0
 	for _, s := range all {
 		rows += len(s.records)
@@ -71,8 +77,8 @@ func momentsOf(all []*series, period int64) []moment {
 		previous := int64(noTime)
 		for _, rec := range s.records {
 			m := moment{rec.time, previous}
-			if previous != noTime && rec.time-previous <= period/100 {
-				m.previous = noTime // the same measurement again, not the next sweep
+			if previous != noTime && rec.time-previous <= echo {
+				m.previous = noTime
 			}
 			moments, previous = append(moments, m), rec.time
 		}
@@ -83,24 +89,21 @@ func momentsOf(all []*series, period int64) []moment {
 	return slices.CompactFunc(moments, func(a, b moment) bool { return a.time == b.time })
 }
 
-// cutAtPauses cuts time into the fewest sweeps that hold no series twice and last
-// less than one and a half periods. Of all ways to do so, it takes the one whose
-// cuts fall in the longest pauses. A pause counts double before a row of the series
+// cutAtPauses cuts time into sweeps that hold no series twice. Each cut costs one
+// period and earns the pause that it falls in, and the cheapest set of cuts wins:
+// so sweeps are few and short. A pause counts double before a row of the series
 // that opened the log, which settles ties in a schedule that never rests.
 //
 // This is a shortest path over moments. The moments at which a sweep ending now
 // may have started form a sliding window, so a monotone queue makes it linear.
-func cutAtPauses(all []*series, period int64) (starts []record) {
-	moments := momentsOf(all, period)
+func cutAtPauses(all []*series, pace rhythm) (starts []record) {
+	moments := momentsOf(all, pace.echo)
 	opening := all[slices.IndexFunc(all, func(s *series) bool { return s.records[0].time == moments[0].time })].records
-	type path struct { // the best cuts up to a sweep that starts at some moment
-		sweeps, before int32
-		pauses         float64
-	}
-	paths := make([]path, len(moments))
-	paths[0].before = none
+	// By moment, for the best cuts that start a sweep there: their cost, and the cut before.
+	cost, before := make([]float64, len(moments)), make([]int32, len(moments))
+	before[0] = none
 	queue := []int32{0} // moments at which the current sweep may have started, best first
-	for m := int32(1); int(m) < len(moments); m++ {
+	for m := int32(1); int(m) < len(moments) && pace.period > 0; m++ {
 		now := moments[m]
 		pause := float64(now.time - moments[m-1].time)
 		for len(opening) > 1 && opening[0].time < now.time {
@@ -109,20 +112,16 @@ func cutAtPauses(all []*series, period int64) (starts []record) {
 		if opening[0].time == now.time {
 			pause *= 2
 		}
-		paths[m] = path{paths[queue[0]].sweeps + 1, queue[0], paths[queue[0]].pauses + pause}
-		for len(queue) > 0 {
-			last := paths[queue[len(queue)-1]]
-			if last.sweeps < paths[m].sweeps || last.sweeps == paths[m].sweeps && last.pauses > paths[m].pauses {
-				break
-			}
+		cost[m], before[m] = cost[queue[0]]+float64(pace.period)-pause, queue[0]
+		for len(queue) > 0 && cost[queue[len(queue)-1]] >= cost[m] {
 			queue = queue[:len(queue)-1]
 		}
 		queue = append(queue, m)
-		for start := moments[queue[0]].time; start <= now.previous || period > 0 && now.time-start > period+period/2; start = moments[queue[0]].time {
+		for moments[queue[0]].time <= now.previous {
 			queue = queue[1:]
 		}
 	}
-	for m := queue[0]; m != none; m = paths[m].before {
+	for m := queue[0]; m != none; m = before[m] {
 		starts = append(starts, record{time: moments[m].time})
 	}
 	slices.Reverse(starts)
@@ -142,7 +141,7 @@ func keepOwnClocks(all []*series, period int64) bool {
 	for _, s := range all {
 		for i := 1; i < len(s.records) && period > 0; i++ {
 			periods := float64(s.records[i].time-s.records[i-1].time) / float64(period)
-			if gaps++; math.Abs(periods-math.Round(periods)) < 0.25 {
+			if gaps++; math.Abs(periods-max(1, math.Round(periods))) < 0.25 {
 				steady++
 			}
 			wronged = wronged || periods < 1.5 && s.records[i].sweep > s.records[i-1].sweep+1

@@ -47,7 +47,7 @@ func (g *log) topology() ([]problem.Node, []problem.Link, error) {
 		return nil, nil, g.errorf("no row has a rate above 0 on a link that leaves a source")
 	}
 	slices.SortFunc(kept, func(a, b *link) int {
-		return cmp.Or(cmp.Compare(place[a.from], place[b.from]), cmp.Compare(place[a.to], place[b.to]))
+		return cmp.Or(compareIDs(g.ids[a.from], g.ids[b.from]), compareIDs(g.ids[a.to], g.ids[b.to]))
 	})
 	links := make([]problem.Link, len(kept))
 	for l, link := range kept {

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -72,6 +73,10 @@ func registerRSSIFlags(cmd *cobra.Command, radio *scenario.Radio) {
 // abandons it on Ctrl-C.
 func untilInterrupted[T any](cmd *cobra.Command, work func() (T, error)) (T, error) {
 	var result, nothing T
+	interrupted := fmt.Errorf("interrupted, with nothing written: %w", context.Canceled)
+	if cmd.Context().Err() != nil {
+		return nothing, interrupted
+	}
 	done := make(chan error, 1)
 	go func() {
 		var err error
@@ -82,6 +87,6 @@ func untilInterrupted[T any](cmd *cobra.Command, work func() (T, error)) (T, err
 	case err := <-done:
 		return result, err
 	case <-cmd.Context().Done():
-		return nothing, fmt.Errorf("interrupted, with nothing written: %w", cmd.Context().Err())
+		return nothing, interrupted
 	}
 }

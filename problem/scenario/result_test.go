@@ -1,0 +1,48 @@
+package scenario_test
+
+import (
+	"os"
+	"path/filepath"
+	"reflect"
+	"testing"
+
+	"adalnet/problem"
+	"adalnet/problem/scenario"
+)
+
+func TestResultReadsBack(t *testing.T) {
+	net, dir := must(scenario.Load(folder(t, cleanNodes, cleanLinks))), t.TempDir()
+	want := problem.NewResult(net, problem.DefaultModel(), problem.Converged, problem.Routing{1.0 / 3, 0.5, 0}, 0.1)
+	path := filepath.Join(dir, "result.json")
+	if err := scenario.WriteResult(path, want); err != nil {
+		t.Fatal(err)
+	}
+	text := string(must(os.ReadFile(path)))
+	for _, form := range []string{"CRLF", "BOM", "UTF-16", "Windows-1252", "gzip"} {
+		if got, err := scenario.ReadResult(file(t, dir, "saved.json", forms()[form](text))); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%s: got %+v, %v", form, got, err)
+		}
+	}
+}
+
+func TestBadResultNamesLineAndCause(t *testing.T) {
+	const start = "\n{\"format\": 1,\n"
+	for text, want := range map[string]string{
+		"":                               "r.json: the file is empty",
+		"[]":                             "r.json:1: this is not a result",
+		`{"routing": []}`:                `r.json:1: this is not a result: it lacks "format"`,
+		"{\n\"format\": 2, \"gap\": []}": "r.json:2: the result has format 2",
+		`{"format": 1}`:                  `lacks "routing"`,
+		start + `"routing": [`:           "r.json:3: this is not valid JSON",
+		start + `"routing": 3}`:          `r.json:3: "routing" cannot be a JSON number`,
+		start + `"routing": [], "status": "fine"}`:                             `r.json:3: the status "fine" is unknown`,
+		start + "\"routing\": [\n" + `{"from": "a", "to": "b", "shar": 1}]}`:   "r.json:4: an entry of the routing lacks",
+		start + "\"routing\": [\n" + `{"from": "a", "to": "b", "share": -1}]}`: "r.json:4: the share -1 is negative",
+		start + "\"routing\": [\n" + `{"from": 1, "to": "b", "share": 1}]}`:    `r.json:4: "from" cannot be a JSON number`,
+	} {
+		_, err := scenario.ReadResult(file(t, t.TempDir(), "r.json", text))
+		requireInvalid(t, err, want)
+	}
+	_, err := scenario.ReadResult(filepath.Join(t.TempDir(), "absent.json"))
+	requireInvalid(t, err, "absent.json")
+}
