@@ -30,8 +30,6 @@ func (a Axis) shows(v float64) bool {
 func (a Axis) apply(axis *plot.Axis, values []float64) {
 	axis.Min, axis.Max = a.span(values)
 	axis.Padding = 0
-	axis.Label.Text, axis.Label.Padding = printable(a.Label), 4
-	axis.Label.TextStyle.Font, axis.Label.TextStyle.Color = lettering(13).Font, ink
 	axis.Tick.Label.Font, axis.Tick.Label.Color = lettering(12).Font, ink
 	axis.Color, axis.Tick.Color, axis.Tick.Length = grey, grey, 4
 	axis.Tick.Marker = plot.TickerFunc(a.ticks)

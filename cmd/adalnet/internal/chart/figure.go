@@ -93,7 +93,7 @@ func write(w io.Writer, f Figure, format string) error {
 	case "png":
 		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(f.size()), vgimg.UseDPI(printDPI))}
 	case "pdf":
-		canvas = outlinedText{vgpdf.New(f.size())}
+		canvas = pdfCanvas{vgpdf.New(f.size())}
 	default:
 		svg, err := SVG(f)
 		if err == nil {

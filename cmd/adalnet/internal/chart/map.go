@@ -53,7 +53,7 @@ func (m Map) width() vg.Length {
 
 // zoom is the size of symbols and arrows, relative to those of a small map.
 func (m Map) zoom() vg.Length {
-	return min(1, m.width()/vg.Length(56*math.Sqrt(float64(len(m.Places)))))
+	return min(1, m.width()/vg.Length(42*math.Sqrt(float64(len(m.Places)))))
 }
 
 // bounds returns the corner and the size of the box around all places, the
@@ -75,14 +75,14 @@ func (m Map) size() (width, height vg.Length) {
 }
 
 // legendScale enlarges the legend of a large map, which is mostly seen shrunk.
-func (m Map) legendScale() vg.Length { return max(1, m.width()/520) }
+func (m Map) legendScale() vg.Length { return max(1, m.width()/600) }
 
 func (s Symbol) marker(zoom vg.Length) marker {
 	return [...]marker{
-		SelectedSink:  {triangle, 7.5 * zoom, green, ink},
+		SelectedSink:  {triangle, 7 * zoom, green, ink},
 		FlaggedSource: {diamond, 5 * zoom, vermilion, paper},
-		Source:        {disc, 4.2 * zoom, blue, paper},
-		UnusedSink:    {triangle, 4.5 * zoom, paper, grey},
+		Source:        {disc, 3.8 * zoom, blue, paper},
+		UnusedSink:    {triangle, 4 * zoom, paper, grey},
 	}[s]
 }
 
@@ -185,7 +185,7 @@ func (m Map) drawNames(c draw.Canvas, points []vg.Point) {
 	case nodes > 80:
 		lastNamed = FlaggedSource
 	}
-	names := labeller{bounds: c.Rectangle, size: 11}
+	names := labeller{bounds: c.Rectangle, size: min(15, 11*m.legendScale())}
 	for _, arrow := range m.Arrows {
 		names.avoid(points[arrow.From], points[arrow.To])
 	}

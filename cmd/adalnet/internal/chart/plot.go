@@ -1,6 +1,8 @@
 package chart
 
 import (
+	"math"
+
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
@@ -11,6 +13,7 @@ import (
 const (
 	plotWidth  = 420
 	plotHeight = 260
+	labelRoom  = 19
 )
 
 // Plot is a figure of series over two axes. Points that are infinite or NaN are
@@ -76,11 +79,13 @@ func (p Plot) draw(c draw.Canvas) []tooltip {
 	xs, ys := p.extent()
 	p.X.apply(&frame.X, xs)
 	p.Y.apply(&frame.Y, ys)
-	c = draw.Crop(p.legend().draw(c), 0, -4, 0, 0)
+	labelled := p.legend().draw(c)
+	c = draw.Crop(labelled, labelRoom, -4, labelRoom, 0)
 	frame.Draw(c)
 
 	area := plotArea{Canvas: frame.DataCanvas(c), x: p.X, y: p.Y, series: len(p.Series)}
 	area.toX, area.toY = frame.Transforms(&area.Canvas)
+	p.drawLabels(labelled, area.Center())
 	for i, s := range p.Series {
 		s.drawBand(area, lookOf(i))
 	}
@@ -95,6 +100,16 @@ func (p Plot) draw(c draw.Canvas) []tooltip {
 	}
 	names.draw(area.Canvas)
 	return tooltips
+}
+
+// drawLabels names the axes. gonum/plot would, but on a logarithmic axis it
+// makes room for the label in the wrong place, which squeezes the plot.
+func (p Plot) drawLabels(c draw.Canvas, centre vg.Point) {
+	style := lettering(13)
+	style.XAlign = draw.XCenter
+	c.FillText(style, vg.Point{X: centre.X, Y: c.Min.Y + 8}, printable(p.X.Label))
+	style.Rotation = math.Pi / 2
+	c.FillText(style, vg.Point{X: c.Min.X + 5, Y: centre.Y}, printable(p.Y.Label))
 }
 
 // extent returns the values that each axis must cover.

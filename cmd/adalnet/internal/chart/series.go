@@ -36,7 +36,7 @@ func (s Series) marker(l look) marker {
 	if s.Kind == Cloud {
 		return marker{shape: square, radius: 1.1, fill: translucent(l.colour, 0x90)}
 	}
-	return marker{shape: l.shape, radius: 3.6, fill: l.colour, edge: paper}
+	return marker{shape: l.shape, radius: 3.2, fill: l.colour, edge: paper}
 }
 
 func (s Series) swatch(l look) func(draw.Canvas, vg.Point) {

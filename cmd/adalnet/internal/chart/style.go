@@ -105,13 +105,13 @@ func (m marker) draw(c draw.Canvas, points ...vg.Point) {
 	for _, at := range points {
 		m.shape.trace(&path, at, m.radius)
 	}
+	if m.edge != nil { // first, so that the edges of crowded markers do not cover their fills
+		c.SetLineStyle(draw.LineStyle{Color: m.edge, Width: min(2, m.radius/2)})
+		c.Stroke(path)
+	}
 	if m.fill != nil {
 		c.SetColor(m.fill)
 		c.Fill(path)
-	}
-	if m.edge != nil {
-		c.SetLineStyle(draw.LineStyle{Color: m.edge, Width: min(1.2, m.radius/3)})
-		c.Stroke(path)
 	}
 }
 

@@ -66,7 +66,7 @@ some, 2 bad flags or input, 4 interrupted or some point stopped early.`,
 		flags.AddFlag(ofSolve.Lookup(name))
 	}
 	flags.IntVar(&s.jobs, "jobs", 0, "points solved at once (default all cores; 1 if --workers varies)")
-	flags.BoolVar(&s.cold, "cold", false, "never start a point from its neighbour's solution")
+	flags.BoolVar(&s.cold, "cold", false, "with --select l1, do not start a point from its neighbour's solution")
 	flags.StringVar(&s.out, "out", "", "write one row for each point as CSV to `FILE`, as the sweep goes")
 	flags.BoolVar(&s.resume, "resume", false, "keep the rows in --out and solve only the other points")
 	s.report.register(cmd)

@@ -2,6 +2,7 @@ package packets
 
 import (
 	"fmt"
+	"slices"
 
 	"adalnet/cmd/adalnet/internal/chart"
 	"adalnet/cmd/adalnet/internal/report"
@@ -32,8 +33,11 @@ func (c *Comparison) Page() report.Page {
 			Tables: []report.Table{c.byNode("mean queue at", c.Net.Sources(), meanQueue, mostRows)},
 		}, {
 			Heading: "Access points",
-			Figures: []chart.Figure{c.SinkPlot(chart.Caption{Name: "sinks", Title: "Packets at the busiest access points"})},
-			Tables:  []report.Table{c.byNode("packets at", c.Net.Sinks(), received, mostRows)},
+			Figures: []chart.Figure{
+				c.ArrivalPlot(chart.Caption{Name: "arrivals", Title: "Packets at all access points"}),
+				c.SinkPlot(chart.Caption{Name: "sinks", Title: "Packets at the busiest access points"}),
+			},
+			Tables: []report.Table{c.byNode("packets at", c.Net.Sinks(), received, mostRows)},
 		}},
 	}
 }
@@ -91,15 +95,37 @@ func (c *Comparison) BacklogPlot(caption chart.Caption) chart.Plot {
 	return plot
 }
 
-// TracePlot shows, for one candidate, each given source's queue or each given
-// sink's packets over time.
-func (c *Comparison) TracePlot(caption chart.Caption, candidate int, nodes []int) chart.Plot {
+// QueuePlot shows, for one candidate, each source's queue over time, on a scale
+// that all candidates share.
+func (c *Comparison) QueuePlot(caption chart.Caption, candidate int) chart.Plot {
 	outcome := c.Outcomes[candidate]
-	plot := chart.Plot{Caption: caption, X: slotAxis, Y: chart.Axis{Label: "packets", Zero: true}}
-	for _, i := range nodes {
+	plot := chart.Plot{Caption: caption, X: slotAxis, Y: chart.Axis{Label: "packets waiting", Zero: true}}
+	for _, i := range c.Net.Sources() {
 		curve := chart.Series{Label: c.Net.Nodes[i].ID}
 		for time, slot := range outcome.Times {
 			curve.Add(float64(slot), outcome.Traces[i][time])
+		}
+		plot.Series = append(plot.Series, curve)
+	}
+	for _, other := range c.Outcomes {
+		for _, i := range c.Net.Sources() {
+			plot.Y.Max = max(plot.Y.Max, 1.04*slices.Max(other.Traces[i]))
+		}
+	}
+	return plot
+}
+
+// ArrivalPlot shows the packets that all sinks have received over time.
+func (c *Comparison) ArrivalPlot(caption chart.Caption) chart.Plot {
+	plot := chart.Plot{Caption: caption, X: slotAxis, Y: chart.Axis{Label: "packets received", Zero: true}}
+	for k, outcome := range c.Outcomes {
+		curve := chart.Series{Label: c.Candidates[k].Name}
+		for time, slot := range outcome.Times {
+			total := 0.0
+			for _, j := range c.Net.Sinks() {
+				total += outcome.Traces[j][time]
+			}
+			curve.Add(float64(slot), total)
 		}
 		plot.Series = append(plot.Series, curve)
 	}
@@ -116,7 +142,7 @@ func (c *Comparison) bars(caption chart.Caption, label string, nodes []int, figu
 	nodes = nodes[:min(len(nodes), max(3, 20/(1+len(c.Candidates))))]
 	plot := chart.Plot{Caption: caption, Y: chart.Axis{Label: label, Zero: true}}
 	for _, i := range nodes {
-		plot.X.Names = append(plot.X.Names, c.Net.Nodes[i].ID)
+		plot.X.Label, plot.X.Names = string(c.Net.Nodes[i].Role), append(plot.X.Names, c.Net.Nodes[i].ID)
 	}
 	for k, outcome := range c.Outcomes {
 		bars := chart.Series{Label: c.Candidates[k].Name, Kind: chart.Bars}

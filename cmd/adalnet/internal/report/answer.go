@@ -41,10 +41,12 @@ func (s solution) choice() string {
 	switch n := len(s.SelectedSinks); {
 	case n == 0:
 		return "The routing sends nothing to any access point."
+	case n == 1:
+		return fmt.Sprintf("The routing uses the access point %s.", s.SelectedSinks[0])
 	case n > 16:
 		return fmt.Sprintf("The routing uses the %s marked on the map and listed below.", Count(n, "access point"))
 	}
-	return fmt.Sprintf("The routing uses %s.", List(s.SelectedSinks, 16))
+	return fmt.Sprintf("The routing uses the access points %s.", List(s.SelectedSinks, 16))
 }
 
 func (s solution) reliability() string {
@@ -52,7 +54,7 @@ func (s solution) reliability() string {
 		return "No source overflows in any sample: each can always send all that it makes and receives."
 	}
 	worst := s.sources[0]
-	return fmt.Sprintf("On average a source overflows, which means that its queue grows, in %s of the samples. That happens most at %s, in %s.",
+	return fmt.Sprintf("On average a source overflows, which means that its queue grows, in %s of the samples. That happens most at source %s, in %s.",
 		Percent(s.ViolationRatio), worst.ID, Percent(worst.ViolationRatio))
 }
 
@@ -68,7 +70,7 @@ func (s solution) proof() string {
 		}
 		fmt.Fprintf(&text, "Its objective is %s, and %s can do better than %s. ", Number(s.Objective, 6), rivals, Number(s.LowerBound, 6))
 	}
-	if s.MaxViolation > 0 {
+	if s.MaxViolation > rounding {
 		fmt.Fprintf(&text, "No constraint is off by more than %s.", Number(s.MaxViolation, 2))
 	} else {
 		text.WriteString("It meets every constraint.")

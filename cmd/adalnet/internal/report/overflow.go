@@ -10,7 +10,10 @@ import (
 	"adalnet/problem"
 )
 
-const overflowAxis = "overflow G (packets per slot)"
+const (
+	overflowAxis = "overflow G (packets per slot)"
+	rounding     = 1e-9 // anything less is a solver's noise
+)
 
 // Overflows is the overflow of some sources in every sample.
 type Overflows struct {
@@ -37,10 +40,7 @@ func (o Overflows) Above(level float64) float64 {
 // Histogram plots distributions of overflow over one another, in equal bins
 // that have an edge at 0.
 func Histogram(caption chart.Caption, distributions ...Overflows) chart.Plot {
-	const (
-		bins     = 40
-		rounding = 1e-9 // a balanced sample is no overflow
-	)
+	const bins = 40
 	low, high := -0.05, 0.05
 	for _, d := range distributions {
 		low, high = min(low, d.Sorted[0]), max(high, d.Sorted[len(d.Sorted)-1])
@@ -74,9 +74,9 @@ func Tail(caption chart.Caption, distributions ...Overflows) chart.Plot {
 	}
 	for _, d := range distributions {
 		curve := chart.Series{Label: d.Label}
-		if largest := d.Sorted[len(d.Sorted)-1]; largest > 1e-9 {
+		if largest := d.Sorted[len(d.Sorted)-1]; largest > rounding {
 			for k := range points {
-				level := max(1e-9, largest*float64(k)/points)
+				level := max(rounding, largest*float64(k)/points)
 				curve.Add(level, d.Above(level))
 			}
 		}

@@ -30,6 +30,7 @@ type Fact struct{ Value, Label string }
 // Section is a heading and what stands under it, in the order of its fields.
 type Section struct {
 	Heading string
+	Minor   bool   // it belongs to the last section that is not
 	Quote   string // a claim under test
 	Verdict string
 	Text    []string

@@ -46,7 +46,7 @@ func (s solution) runSection() Section {
 	}
 	stages := stageRules(s.History)
 	if len(stages) > 0 {
-		section.Text = append(section.Text, "Each stage, and each trial of other access points, solves a slightly different problem, so the curves jump.")
+		section.Text = append(section.Text, "Choosing access points takes a series of slightly different problems, and the curves jump at the start of each.")
 	}
 	rules := append(stages, s.faultRules()...)
 	section.Figures = []chart.Figure{s.objectivePlot(rules), s.accuracyPlot(rules)}
@@ -68,6 +68,9 @@ func (s solution) objectivePlot(rules []chart.Rule) chart.Plot {
 		Rules: rules,
 	}
 	plot.Y.Min, plot.Y.Max = withoutOutliers(slices.Concat(plot.Series[0].Y, plot.Series[1].Y))
+	if plot.Y.Min != plot.Y.Max {
+		plot.Title += ", with extremes cut off"
+	}
 	return plot
 }
 

@@ -76,6 +76,8 @@ type Point map[string]string
 // OnActors reports whether the actors solve the point, and not the central method.
 func (p Point) OnActors() bool { return p["method"] != "central" }
 
+func (p Point) centralOnly() bool { return p["risk"] == "chance" || p["select"] == "exact" }
+
 // key is equal for two points if they agree in all dimensions but the excepted.
 func (p Point) key(except ...string) string {
 	values := make([]string, len(Dimensions))
@@ -119,7 +121,7 @@ func varying(points []Point) []Dimension {
 	return slices.DeleteFunc(slices.Clone(Dimensions), func(d Dimension) bool {
 		values := map[string]bool{}
 		for _, p := range points {
-			if d.appliesTo(p) {
+			if forced := d.Name == "method" && p.centralOnly(); d.appliesTo(p) && !forced {
 				values[p[d.Name]] = true
 			}
 		}

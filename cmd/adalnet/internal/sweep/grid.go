@@ -61,7 +61,7 @@ func (d Dimension) valuesAt(p Point, values []string) []string {
 	switch {
 	case !d.appliesTo(p):
 		return []string{""}
-	case d.Name == "method" && (p["risk"] == "chance" || p["select"] == string(problem.Exact)):
+	case d.Name == "method" && p.centralOnly():
 		return []string{"central"}
 	}
 	return values

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"encoding/json"
 	"math"
 	"strings"
 
@@ -17,7 +18,7 @@ type Row struct {
 	Status   problem.Status
 	Warm     bool
 	Figures  map[string]float64 // by column; one that does not exist is absent
-	Selected string             // the ids of the selected sinks, quoted as for a shell
+	Selected string             // the ids of the selected sinks, as a JSON array
 	Note     string
 }
 
@@ -43,7 +44,8 @@ func newRow(p Point, r *problem.Result) Row {
 		}
 		return row
 	}
-	row.Selected = report.ShellLine(r.SelectedSinks...)
+	selected, _ := json.Marshal(r.SelectedSinks) // strings always marshal
+	row.Selected = string(selected)
 	var worst, risk, rate float64
 	for _, node := range r.Nodes {
 		worst, risk, rate = max(worst, node.ViolationRatio), risk+node.Risk, rate+node.Rate

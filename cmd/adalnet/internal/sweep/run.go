@@ -78,8 +78,9 @@ func (s Sweep) Run(ctx context.Context, table *Table) error {
 }
 
 // chains groups points that can each start from the solution of the one before:
-// those that differ in one weight of the model. A study of the solver itself
-// runs cold, since a warm start would falsify its counts of iterations.
+// convex problems that differ in one weight. Reweighting runs cold, since its
+// choice of sinks depends on where it starts. So does a study of the solver
+// itself, whose counts of iterations a warm start would falsify.
 func (s Sweep) chains(pending []Point) [][]Point {
 	along := ""
 	for _, d := range varying(s.Points) {
@@ -95,7 +96,7 @@ func (s Sweep) chains(pending []Point) [][]Point {
 	open := map[string]int{}
 	for _, p := range pending {
 		k, found := open[p.key(along)]
-		if !found || len(chains[k]) == chainLength || !p.OnActors() {
+		if !found || len(chains[k]) == chainLength || !p.OnActors() || p["select"] != string(problem.L1) {
 			k, chains = len(chains), append(chains, nil)
 			open[p.key(along)] = k
 		}

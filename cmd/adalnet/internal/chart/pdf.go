@@ -1,17 +1,29 @@
 package chart
 
 import (
+	"image/color"
+
 	"golang.org/x/image/font/sfnt"
 	"golang.org/x/image/math/fixed"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
 )
 
-// outlinedText draws text as filled shapes. gonum/plot's PDF text is limited to
-// Windows-1252, which has neither κ nor β.
-type outlinedText struct{ vg.CanvasWriterTo }
+// pdfCanvas works around two limits of gonum/plot's PDF canvas.
+type pdfCanvas struct{ vg.CanvasWriterTo }
 
-func (c outlinedText) FillString(face font.Face, at vg.Point, text string) {
+// SetColor passes plain components where premultiplied ones are due. The canvas
+// takes them as they come, which would darken every translucent colour.
+func (c pdfCanvas) SetColor(colour color.Color) {
+	if plain, ok := colour.(color.NRGBA); ok {
+		colour = color.RGBA(plain)
+	}
+	c.CanvasWriterTo.SetColor(colour)
+}
+
+// FillString draws text as shapes. The canvas's own text is limited to
+// Windows-1252, which has neither κ nor β.
+func (c pdfCanvas) FillString(face font.Face, at vg.Point, text string) {
 	const em = 2048
 	var buffer sfnt.Buffer
 	place := func(p fixed.Point26_6) vg.Point {
