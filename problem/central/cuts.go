@@ -42,7 +42,7 @@ func (f *formulation) cut(values []float64, tolerance float64) bool {
 	if f.envelope.Deviations > 0 {
 		routing := f.routing(values)
 		for _, i := range f.net.Sources() {
-			f.cutCone(i, routing.Overflow(f.net, i), values, max(tolerance, shallowestCut))
+			f.cutCone(i, routing.Overflow(f.net, i), values, tolerance)
 		}
 	}
 	return len(f.Rows) > rows

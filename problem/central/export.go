@@ -49,7 +49,7 @@ func addCuts(ctx context.Context, f *formulation) error {
 		_, err = r.relaxed(ctx, f, ignore)
 	}
 	if err == nil && f.HasIntegers() {
-		_, err = r.mixed(ctx, f, ignore)
+		_, err = r.mixed(ctx, f, noCutoff, ignore)
 	}
 	if errors.Is(err, coin.ErrInfeasible) { // and the cuts so far prove it
 		return nil

@@ -65,7 +65,7 @@ func (f *formulation) shortSources(values []float64) []int {
 // tooFewSinks names those who stay short under the best choice of MaxSinks sinks.
 func (r *run) tooFewSinks(ctx context.Context, elastic *formulation) ([]problem.Unserved, error) {
 	elastic.chargeSinks(0)
-	values, err := r.mixed(ctx, elastic, ignore)
+	values, err := r.mixed(ctx, elastic, noCutoff, ignore)
 	if err != nil {
 		return nil, err
 	}
@@ -100,7 +100,7 @@ func (r *run) starved(ctx context.Context) ([]problem.Unserved, error) {
 	values, detail := solution.Values, "log utility needs a rate above 0, and the other constraints leave it none"
 	if values[level] > leastRate && r.model.MaxSinks > 0 {
 		f.chargeSinks(0)
-		if values, err = r.mixed(ctx, f, ignore); err != nil {
+		if values, err = r.mixed(ctx, f, noCutoff, ignore); err != nil {
 			return nil, err
 		}
 		holdsDown = func(i int) bool { return values[f.rate[i]] <= leastRate }

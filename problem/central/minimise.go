@@ -19,6 +19,9 @@ const (
 	cutMargin = 100
 )
 
+// precision is how far cutting planes go.
+func (r *run) precision() float64 { return max(r.Tolerance/cutMargin, shallowestCut) }
+
 // candidate is a routing with its figures under the run's model.
 type candidate struct {
 	routing problem.Routing
@@ -37,6 +40,9 @@ func (c candidate) beats(other candidate, tolerance float64) bool {
 	return c.Objective <= other.Objective
 }
 
+// noCutoff lets CBC accept a solution of any cost.
+var noCutoff = math.Inf(1)
+
 // observer sees each solution of a program, with the bound that comes with it.
 type observer func(values []float64, bound float64)
 
@@ -52,7 +58,7 @@ func (r *run) relaxed(ctx context.Context, f *formulation, observe observer) (co
 			observe(solution.Values, solution.Bound)
 		}
 		stuck := round == maxCutRounds || slices.Equal(solution.Values, previous)
-		if err != nil || stuck || !f.cut(solution.Values, r.Tolerance/cutMargin) {
+		if err != nil || stuck || !f.cut(solution.Values, r.precision()) {
 			return solution, err
 		}
 		previous = solution.Values
@@ -62,11 +68,11 @@ func (r *run) relaxed(ctx context.Context, f *formulation, observe observer) (co
 // mixed solves a formulation with CBC and returns its best values. A curved one
 // goes by outer approximation: CBC chooses sinks, and cutting planes on that
 // choice yield a solution and more cuts, until CBC has no better choice.
-func (r *run) mixed(ctx context.Context, f *formulation, observe observer) ([]float64, error) {
+func (r *run) mixed(ctx context.Context, f *formulation, cutoff float64, observe observer) ([]float64, error) {
 	var best []float64
 	var tried [][]bool
 	for {
-		master, err := r.session.BranchAndCut(ctx, &f.Program, r.Tolerance/2)
+		master, err := r.session.Branch(ctx, &f.Program, r.Tolerance/2, cutoff)
 		r.runs++
 		observe(master.Values, master.Bound)
 		if err != nil || !f.curved() {
@@ -113,7 +119,7 @@ func (r *run) track(f *formulation, stage string) observer {
 			return
 		}
 		c := r.score(f, values)
-		if c.beats(r.best, max(r.Tolerance/cutMargin, shallowestCut)) {
+		if c.beats(r.best, r.precision()) {
 			r.best = c
 		}
 		progress := problem.Progress{

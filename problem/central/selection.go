@@ -2,11 +2,13 @@ package central
 
 import (
 	"context"
+	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"adalnet/problem"
+	"adalnet/problem/central/internal/coin"
 	"adalnet/problem/central/internal/lp"
 )
 
@@ -14,41 +16,38 @@ const (
 	reweightEpsilon = 0.1  // ε in the weight 1/(ε + Σ_in T)
 	reweightSettled = 1e-4 // reweighting ends when no sink's time moves by more
 	maxReweightings = 30
+	// cutoffMargin keeps the known solution itself within CBC's cutoff.
+	cutoffMargin = 1e-4
 )
 
 // optimise leaves the model's solution in r.best and r.bound.
 func (r *run) optimise(ctx context.Context) error {
 	f := newFormulation(r.net, r.model)
-	switch r.model.Select {
-	case problem.L1:
+	if r.model.Select == problem.L1 {
 		f.chargeTime(evenly)
-		_, err := r.relaxed(ctx, f, r.track(f, "solve"))
-		return err
-	case problem.Exact:
-		return r.selectExactly(ctx, f)
-	}
-	return r.selectByReweighting(ctx, f)
-}
-
-// selectExactly solves the relaxation before CBC starts. That yields cuts, and
-// a routing and a bound for a run that is stopped before CBC has either.
-func (r *run) selectExactly(ctx context.Context, f *formulation) error {
-	f.chargeSinks(r.model.Kappa)
-	if _, err := r.relaxed(ctx, f, r.track(f, "relax")); err != nil || !f.HasIntegers() {
+		_, err := r.relaxed(ctx, f, r.track(f, "l1"))
 		return err
 	}
-	_, err := r.mixed(ctx, f, r.track(f, "branch"))
-	return err
-}
-
-// selectByReweighting is the paper's selection with exact solves.
-func (r *run) selectByReweighting(ctx context.Context, f *formulation) error {
 	received, err := r.reweight(ctx, f)
 	if err != nil {
 		return err
 	}
-	kept := 0
-	for _, j := range r.net.Sinks() {
+	kept := f.closeUnused(received)
+	tooMany := r.model.MaxSinks > 0 && kept > r.model.MaxSinks
+	if !tooMany {
+		if err := r.route(ctx, f); err != nil || r.model.Select == problem.Reweight {
+			return err
+		}
+	} else if r.model.Select == problem.Reweight {
+		r.note("Reweighting kept %d sinks, more than the %d allowed, so the choice went to CBC.", kept, r.model.MaxSinks)
+	}
+	return r.selectExactly(ctx)
+}
+
+// closeUnused makes the sinks that receive anything free and closes the others.
+// It returns how many stay.
+func (f *formulation) closeUnused(received []float64) (kept int) {
+	for _, j := range f.net.Sinks() {
 		used := received[j] > 0 || f.open[j]
 		if used {
 			kept++
@@ -59,12 +58,13 @@ func (r *run) selectByReweighting(ctx context.Context, f *formulation) error {
 			}
 		})
 	}
-	if most := r.model.MaxSinks; most > 0 && kept > most {
-		r.note("Reweighting kept %d sinks, more than the %d allowed, so CBC chose them exactly.", kept, most)
-		return r.selectExactly(ctx, newFormulation(r.net, r.model))
-	}
+	return kept
+}
+
+// route finds the best routing over the sinks that are left.
+func (r *run) route(ctx context.Context, f *formulation) error {
 	solution, err := r.relaxed(ctx, f, r.trackRoutings(f, "route"))
-	if err != nil {
+	if err != nil || r.model.Select == problem.Exact {
 		return err
 	}
 	// The bound holds for routings over the kept sinks, and so over those it uses.
@@ -73,6 +73,27 @@ func (r *run) selectByReweighting(ctx context.Context, f *formulation) error {
 	last := &r.history[len(r.history)-1]
 	last.LowerBound, last.Gap = r.bound, problem.Gap(last.Objective, r.bound)
 	return nil
+}
+
+// selectExactly solves (11). Reweighting and the relaxation come before CBC, to
+// give it a solution to beat, and a run that is stopped a routing and a bound.
+func (r *run) selectExactly(ctx context.Context) error {
+	f := newFormulation(r.net, r.model)
+	f.chargeSinks(r.model.Kappa)
+	if _, err := r.relaxed(ctx, f, r.track(f, "relax")); err != nil || !f.HasIntegers() {
+		return err
+	}
+	if r.best.MaxViolation <= r.precision() {
+		if problem.Gap(r.best.Objective, r.bound) <= r.Tolerance/2 {
+			return nil
+		}
+		cutoff := r.best.Objective + cutoffMargin*max(1, math.Abs(r.best.Objective))
+		if _, err := r.mixed(ctx, f, cutoff, r.track(f, "branch")); !errors.Is(err, coin.ErrInfeasible) {
+			return err
+		}
+	}
+	_, err := r.mixed(ctx, f, noCutoff, r.track(f, "branch"))
+	return err
 }
 
 // reweight returns, by node index, the time that each sink receives once the

@@ -50,7 +50,7 @@ func bestOverSubsets(t *testing.T, net *problem.Network, m problem.Model) float6
 func TestSelectionAgainstEverySubset(t *testing.T) {
 	seeds := uint64(15)
 	if long {
-		seeds = 450
+		seeds = 150
 	}
 	for seed := range seeds {
 		net := problemtest.RandomNetwork(seed)

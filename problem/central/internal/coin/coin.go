@@ -61,7 +61,7 @@ func (s *Session) Close() { _ = os.RemoveAll(s.dir) } // a leftover must not cos
 //
 // When ctx ends it returns ctx's error, with the point that CLP had reached.
 func (s *Session) Simplex(ctx context.Context, p *lp.Program) (Solution, error) {
-	args := []string{"-dualSimplex"}
+	args := []string{"-primalSimplex"} // from cold, several times faster than the dual on large networks
 	switch {
 	case s.last == p && s.rows == len(p.Rows):
 		args = []string{"-presolve", "off", "-basisIn", basisFile, "-primalSimplex"}
@@ -76,17 +76,22 @@ func (s *Session) Simplex(ctx context.Context, p *lp.Program) (Solution, error) 
 	return solution, err
 }
 
-// BranchAndCut solves a mixed-integer program with CBC, until the objective is
-// within gap·max(1, |objective|) of the optimum.
+// Branch solves a mixed-integer program with CBC, until the objective is
+// within gap·max(1, |objective|) of the optimum. Solutions that cost cutoff or
+// more, which may be +Inf, count as infeasible.
 //
 // When ctx ends it returns ctx's error, with the best solution that CBC had.
-func (s *Session) BranchAndCut(ctx context.Context, p *lp.Program, gap float64) (Solution, error) {
+func (s *Session) Branch(ctx context.Context, p *lp.Program, gap, cutoff float64) (Solution, error) {
 	increment := gap / 10 // CBC prunes what cannot improve by this much, so its bound is off by as much
 	args := []string{
 		"-integerTolerance", number(Precision), "-increment", number(increment),
 		"-allowableGap", number(gap / 2), "-ratioGap", number(gap / 2),
 	}
-	if deadline, ok := ctx.Deadline(); ok { // its heuristics heed a limit sooner than a signal
+	if !math.IsInf(cutoff, 1) {
+		// With few binaries and many rows, plain branching from a good solution is several times faster.
+		args = append(args, "-cutoff", number(cutoff), "-cuts", "off", "-heuristics", "off", "-preprocess", "off")
+	}
+	if deadline, ok := ctx.Deadline(); ok { // CBC heeds a limit sooner than a signal
 		args = append(args, "-timeMode", "elapsed", "-seconds", number(max(0, time.Until(deadline).Seconds())))
 	}
 	solution, log, err := s.solve(ctx, cbc, p, append(args, "-solve"))
