@@ -1,0 +1,70 @@
+package bench
+
+import (
+	"cmp"
+	"context"
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+
+	"adalnet/problem"
+)
+
+// actors fills in a row by running solve on it.
+func (b bench) actors(ctx context.Context, row Row) (Row, error) {
+	var err error
+	row.Usage, err = median(b.Repeats, nil, func() (Usage, error) { return b.solve(ctx, &row) })
+	return row, err
+}
+
+// solve runs the command once, and copies its figures into row.
+func (b bench) solve(ctx context.Context, row *Row, extra ...string) (Usage, error) {
+	args := slices.Concat([]string{
+		"solve", "--json", "--method=" + b.Method, fmt.Sprint("--workers=", row.Workers), fmt.Sprint("--tol=", row.Tolerance),
+	}, modelArguments(b.Model), extra, []string{"--", row.folder})
+	run, err := b.execute(ctx, b.Program, args...)
+	if err != nil {
+		return run.Usage, err
+	}
+	// A result has the figures of a row under the same names. An infeasible or
+	// unfinished run has one too, whatever its exit code.
+	if json.Unmarshal(run.stdout, row) != nil {
+		return run.Usage, run.failure()
+	}
+	return run.Usage, nil
+}
+
+// profile repeats the longest run under the profiler, which would distort its time.
+func (b bench) profile(ctx context.Context, rows []Row) error {
+	if b.Profile == "" {
+		return nil
+	}
+	longest := slices.MaxFunc(rows, func(a, b Row) int { return cmp.Compare(a.Seconds, b.Seconds) })
+	fmt.Fprintf(b.Log, "%q: profiling workers %d, tol %g\n", longest.Scenario, longest.Workers, longest.Tolerance)
+	_, err := b.solve(ctx, &longest, "--cpuprofile="+b.Profile)
+	return err
+}
+
+func modelArguments(m problem.Model) []string {
+	args := []string{
+		"--risk=" + m.Risk, "--utility=" + string(m.Utility), "--select=" + string(m.Select),
+		fmt.Sprint("--beta=", m.Beta), fmt.Sprint("--theta=", m.Theta), fmt.Sprint("--sigma=", m.Sigma),
+		fmt.Sprint("--kappa=", m.Kappa), fmt.Sprint("--tau=", m.Tau),
+		"--open=" + commaSeparated(m.Open), "--closed=" + commaSeparated(m.Closed),
+	}
+	if m.TotalRate > 0 {
+		args = append(args, fmt.Sprint("--total-rate=", m.TotalRate))
+	}
+	if m.MaxSinks > 0 {
+		args = append(args, fmt.Sprint("--max-sinks=", m.MaxSinks))
+	}
+	return args
+}
+
+func commaSeparated(ids []string) string {
+	var line strings.Builder
+	_ = csv.NewWriter(&line).WriteAll([][]string{ids}) // a strings.Builder does not fail
+	return strings.TrimSuffix(line.String(), "\n")
+}

@@ -1,0 +1,177 @@
+// Package bench measures whole runs of the actors and of CLP, each in a process
+// of its own.
+package bench
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"runtime"
+	"time"
+
+	"adalnet/problem"
+	"adalnet/problem/scenario"
+)
+
+// Format is the version of the JSON form of a [Report].
+const Format = 1
+
+// Plan says what to measure: every scenario with every number of workers and tolerance.
+type Plan struct {
+	Program string // the adalnet executable
+
+	// Folders are the scenarios. If there are none, one is generated from Seed
+	// for every number of Sources and of Samples.
+	Folders          []string
+	Sources, Samples []int
+	Seed             uint64
+
+	Model      problem.Model
+	Method     string
+	Workers    []int
+	Tolerances []float64
+
+	Repeats  int           // of each run, of which the median counts
+	CLPLimit time.Duration // for each run of CLP; zero leaves CLP out
+	Profile  string        // a file for a CPU profile of the longest run
+	Log      io.Writer     // gets a line before each measurement
+}
+
+// Report is the outcome of a plan.
+type Report struct {
+	Format   int           `json:"format"`
+	Platform string        `json:"platform"`
+	Cores    int           `json:"cores"`
+	Model    problem.Model `json:"model"`
+	Method   string        `json:"method"`
+	Repeats  int           `json:"repeats"`
+	Rows     []Row         `json:"rows"`
+}
+
+// Row is one run of the actors, beside CLP's on the same scenario.
+type Row struct {
+	Scenario  string  `json:"scenario"`
+	Sources   int     `json:"sources"`
+	Links     int     `json:"links"`
+	Samples   int     `json:"samples"`
+	Workers   int     `json:"workers"`
+	Tolerance float64 `json:"tol"`
+
+	Status     problem.Status `json:"status"`
+	Objective  *float64       `json:"objective"`
+	LowerBound *float64       `json:"lower_bound"`
+	Iterations int            `json:"iterations"`
+	Messages   int64          `json:"messages"`
+	Usage
+
+	CLP *Simplex `json:"clp,omitempty"`
+
+	folder string
+}
+
+// Run carries out a plan. With an error it returns the rows measured until then.
+func Run(ctx context.Context, plan Plan) (Report, error) {
+	report := Report{
+		Format: Format, Platform: runtime.GOOS + "/" + runtime.GOARCH, Cores: runtime.NumCPU(),
+		Model: plan.Model, Method: plan.Method, Repeats: plan.Repeats, Rows: []Row{},
+	}
+	scratch, err := os.MkdirTemp("", "adalnet-bench-")
+	if err != nil {
+		return report, err
+	}
+	defer os.RemoveAll(scratch) //nolint:errcheck // a leftover must not cost the figures
+	b := bench{plan, scratch}
+	for _, s := range b.subjects() {
+		rows, err := b.measure(ctx, s)
+		report.Rows = append(report.Rows, rows...)
+		if err != nil {
+			return report, fmt.Errorf("%s: %w", s.name, cmp.Or(ctx.Err(), err))
+		}
+	}
+	return report, b.profile(ctx, report.Rows)
+}
+
+type bench struct {
+	Plan
+	scratch string
+}
+
+// subject is a scenario, which is generated if it has a layout.
+type subject struct {
+	name, folder string
+	layout       *scenario.Layout
+}
+
+func (b bench) subjects() []subject {
+	var subjects []subject
+	for _, folder := range b.Folders {
+		absolute, _ := filepath.Abs(folder) // only for a name where the folder is "."
+		subjects = append(subjects, subject{name: filepath.Base(cmp.Or(absolute, folder)), folder: folder})
+	}
+	if len(subjects) > 0 {
+		return subjects
+	}
+	for _, sources := range b.Sources {
+		for _, samples := range b.Samples {
+			name := fmt.Sprintf("generated-%dx%d", sources, samples)
+			layout := scenario.Layout{Sources: sources, Samples: samples, Seed: b.Seed}
+			subjects = append(subjects, subject{name, filepath.Join(b.scratch, name), &layout})
+		}
+	}
+	return subjects
+}
+
+// prepare leaves the scenario in its folder and, if CLP takes part, its linear
+// program in mps. It keeps nothing of the network, whose memory would be
+// charged to the processes that are measured.
+func (b bench) prepare(ctx context.Context, s subject) (row Row, mps string, err error) {
+	var net *problem.Network
+	if s.layout == nil {
+		net, err = scenario.Load(s.folder)
+	} else if net, err = scenario.Generate(*s.layout); err == nil {
+		err = scenario.Write(s.folder, net)
+	}
+	if err == nil {
+		err = b.Model.Validate(net)
+	}
+	if err != nil {
+		return row, "", err
+	}
+	row = Row{Scenario: s.name, Sources: len(net.Sources()), Links: len(net.Links), Samples: net.Samples, folder: s.folder}
+	mps, err = b.export(ctx, net)
+	return row, mps, err
+}
+
+func (b bench) measure(ctx context.Context, s subject) ([]Row, error) {
+	row, mps, err := b.prepare(ctx, s)
+	if err != nil {
+		return nil, err
+	}
+	var rows []Row
+	for _, row.Workers = range b.Workers {
+		for _, row.Tolerance = range b.Tolerances {
+			fmt.Fprintf(b.Log, "%q: %s, workers %d, tol %g\n", s.name, b.Method, row.Workers, row.Tolerance)
+			measured, err := b.actors(ctx, row)
+			if err != nil {
+				return rows, err
+			}
+			rows = append(rows, measured)
+		}
+	}
+	if mps == "" {
+		return rows, nil
+	}
+	fmt.Fprintf(b.Log, "%q: CLP, for at most %v a run\n", s.name, b.CLPLimit)
+	simplex, err := b.fasterSimplex(ctx, mps)
+	if err != nil {
+		return rows, err
+	}
+	for k := range rows {
+		rows[k].CLP = &simplex
+		err = cmp.Or(err, rows[k].checkAgreement())
+	}
+	return rows, err
+}
