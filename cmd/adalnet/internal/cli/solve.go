@@ -102,7 +102,11 @@ func (s *solveCommand) solve(cmd *cobra.Command, net *problem.Network, request s
 		defer bar.Clear()
 		request.Actors.Progress = bar.Show
 	}
-	return solver.Solve(cmd.Context(), net, request)
+	result, err := solver.Solve(cmd.Context(), net, request)
+	if err == nil {
+		s.transport.describe(result)
+	}
+	return result, err
 }
 
 // checkVerify finds out before the actors run whether their result can be verified.

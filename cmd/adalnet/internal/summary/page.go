@@ -9,6 +9,8 @@ import (
 	"strings"
 	"text/tabwriter"
 	"unicode"
+
+	"adalnet/cmd/adalnet/internal/report"
 )
 
 // How many entries a list shows.
@@ -84,7 +86,7 @@ func figure(v float64) string {
 	if math.IsInf(v, 0) {
 		return "infinite"
 	}
-	return strconv.FormatFloat(v+0, 'g', 7, 64)
+	return strconv.FormatFloat(v, 'g', 7, 64)
 }
 
 // rate prints three decimals, or two digits of a value that those would hide.
@@ -98,24 +100,8 @@ func rate(v float64) string {
 	return fmt.Sprintf("%.3f", v)
 }
 
-func percent(fraction float64) string {
-	if fraction >= 0.1 {
-		return fmt.Sprintf("%.0f%%", 100*fraction)
-	}
-	return fmt.Sprintf("%.2g%%", 100*fraction)
-}
+func percent(fraction float64) string { return report.Percent(fraction) }
 
-func count[N int | int64](n N, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return grouped(n) + " " + noun
-}
+func count[N int | int64](n N, noun string) string { return report.Count(n, noun) }
 
-// grouped prints a count with commas between thousands.
-func grouped[N int | int64](n N) string {
-	if n < 1000 {
-		return fmt.Sprint(n)
-	}
-	return fmt.Sprintf("%s,%03d", grouped(n/1000), n%1000)
-}
+func grouped[N int | int64](n N) string { return report.Fixed(float64(n), 0) }

@@ -4,9 +4,12 @@ package summary
 import (
 	"fmt"
 	"io"
+	"maps"
 	"math"
+	"slices"
 	"strings"
 
+	"adalnet/cmd/adalnet/internal/report"
 	"adalnet/problem"
 )
 
@@ -17,7 +20,7 @@ func Result(w io.Writer, net *problem.Network, r *problem.Result) error {
 	if r.Status != problem.Infeasible {
 		p.sinks(r)
 		p.sources(net, r)
-		p.table(objectiveRows(r), boundRows(r), violationRows(r), runRows(r))
+		p.table(objectiveRows(r), boundRows(r), violationRows(r), runRows(r), carrierRows(r.Carrier))
 	}
 	p.notes(r.Notes)
 	return p.writeTo(w)
@@ -74,7 +77,7 @@ func (p *page) unserved(unserved []problem.Unserved) {
 	if len(unserved) == 0 {
 		return
 	}
-	rows := []row{{"Cannot be served", "cause", ""}}
+	rows := []row{{"Cannot be served", "cause", "detail"}}
 	for _, u := range unserved {
 		rows = append(rows, row{"  " + name(u.Source), string(u.Cause), printable(u.Detail)})
 	}
@@ -135,7 +138,7 @@ func boundRows(r *problem.Result) []row {
 
 func violationRows(r *problem.Result) []row {
 	return []row{
-		{"Violation", fmt.Sprintf("%.2g at most, of any constraint", r.MaxViolation)},
+		{"Violation", fmt.Sprintf("%.2g (the largest, of any constraint)", r.MaxViolation)},
 		{"Overflow", percent(r.ViolationRatio) + " of (source, sample) pairs"},
 	}
 }
@@ -167,4 +170,26 @@ func runRows(r *problem.Result) []row {
 	add(r.Drops, "drop")
 	add(r.Restarts, "restart")
 	return append(rows, row{"Messages", strings.Join(traffic, "; ")})
+}
+
+// carrierRows lists what the transport counted: one row for this process and
+// one for an emulated radio. Counts of 0 are left out.
+func carrierRows(carrier map[string]float64) []row {
+	var own, radio []string
+	for _, key := range slices.Sorted(maps.Keys(carrier)) {
+		label, onRadio := strings.CutPrefix(key, "radio_")
+		value := report.Fixed(carrier[key], 0)
+		if strings.HasSuffix(key, "seconds") {
+			value = report.Fixed(carrier[key], 2)
+		}
+		switch entry := strings.ReplaceAll(label, "_", " ") + " " + value; {
+		case carrier[key] == 0:
+		case onRadio:
+			radio = append(radio, entry)
+		default:
+			own = append(own, entry)
+		}
+	}
+	rows := []row{{"Carrier", strings.Join(own, "; ")}, {"Radio", strings.Join(radio, "; ")}}
+	return slices.DeleteFunc(rows, func(r row) bool { return r[1] == "" })
 }

@@ -1,0 +1,35 @@
+package solver
+
+import (
+	"errors"
+	"strings"
+	"testing"
+
+	"adalnet/problem"
+	"adalnet/problem/problemtest"
+)
+
+func TestVerifyRefutesFalseClaims(t *testing.T) {
+	problemtest.RequireTool(t, "clp")
+	net, err := problem.NewNetwork(
+		[]problem.Node{{ID: "s", Role: problem.Source, MinRate: 0.2}, {ID: "good", Role: problem.Sink}, {ID: "poor", Role: problem.Sink}},
+		[]problem.Link{{From: 0, To: 1, Rates: []float64{1, 1}}, {From: 0, To: 2, Rates: []float64{1, 0.1}}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	m, overloaded := problem.DefaultModel(), problem.DefaultModel()
+	overloaded.Tau = 0.5
+	viaPoor := problem.Routing{0, 1} // a risk of 0.1 and a sink
+	if verdict, err := Verify(t.Context(), net, problem.NewResult(net, m, problem.Converged, viaPoor, 0.2), 0); err != nil || !strings.Contains(verdict, "sinks is 0.2;") {
+		t.Errorf("a true result: %q, %v", verdict, err)
+	}
+	for name, result := range map[string]*problem.Result{
+		"bound":       problem.NewResult(net, m, problem.Converged, viaPoor, 0.2001),
+		"infeasible":  problem.NewInfeasible(net, m, nil),
+		"feasibility": problem.NewResult(net, overloaded, problem.Converged, viaPoor, 0.2),
+	} {
+		if verdict, err := Verify(t.Context(), net, result, 0); !errors.Is(err, ErrContradicted) {
+			t.Errorf("false %s: %q, %v", name, verdict, err)
+		}
+	}
+}
