@@ -4,75 +4,79 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"sync/atomic"
 	"time"
 
 	"adalnet/actors/internal/checkpoint"
-	"adalnet/problem"
 )
 
-const (
-	// mostSkips bounds how often the clock skips ahead while no flag rises. Beyond
-	// that the wait is for something that takes real time.
-	mostSkips = 500
-	// lingering, in units of the transport's RetryAfter, is how long a process
-	// stays after its nodes were stopped: to repeat lost confirmations, and as a
-	// gateway for others.
-	lingering = 12
-)
+// lingering, in units of the transport's RetryAfter, is how long a process stays
+// after its nodes were stopped: to repeat lost confirmations, and as a gateway for
+// others.
+const lingering = 12
 
 // tick tells an actor to read the clock.
 type tick struct{}
 
-// clock is the time that the state machines see. Over an instant transport, an
-// idle process can only be waiting for a retry, so the clock skips ahead to it.
+// clock is the time that the state machines see. Under injected faults in memory
+// it is virtual: it stands while any actor works, and jumps ahead when none does.
 type clock struct {
-	process *process
-	began   time.Time
-	skipped atomic.Int64
-	skips   atomic.Int32 // since a flag last rose
+	virtual  bool
+	reading  atomic.Int64
+	stepping sync.Mutex
+	nextTick time.Duration // of a virtual clock
 }
 
-func (c *clock) start(p *process) { c.process, c.began = p, time.Now() }
-
-func (c *clock) now() time.Duration { return time.Since(c.began) + time.Duration(c.skipped.Load()) }
+func (c *clock) now() time.Duration { return time.Duration(c.reading.Load()) }
 
 // onIdle returns what to do when no actor has work, or nil for nothing.
-func (c *clock) onIdle() func() {
-	p := c.process
-	if p.traits.Reliable || !p.traits.Instant || p.role != checkpoint.Alone {
+func (p *process) onIdle() func() {
+	if !p.clock.virtual {
 		return nil
 	}
-	limit := int32(min(mostSkips, p.StallAfter/p.traits.RetryAfter/8))
-	return func() {
-		if c.skips.Load() < limit {
-			c.skips.Add(1)
-			c.skipped.Add(int64(p.traits.RetryAfter))
-			c.tickAll()
-		}
-	}
+	return p.skipAhead
 }
 
-func (c *clock) tickAll() {
-	for _, seat := range c.process.seats {
+// skipAhead moves a virtual clock to the next delayed message or tick. It always wakes
+// the monitor, so that the pool falls idle anew even if that message is lost.
+func (p *process) skipAhead() {
+	c := &p.clock
+	c.stepping.Lock()
+	defer c.stepping.Unlock()
+	now := p.faulty.Step(c.nextTick)
+	if c.reading.Store(int64(now)); now == c.nextTick {
+		c.nextTick += p.traits.RetryAfter
+		p.tickAll()
+	}
+	p.tickMonitor()
+}
+
+func (p *process) tickAll() {
+	for _, seat := range p.seats {
 		if !seat.ticked.Swap(true) { // a busy actor needs no pile of ticks
 			seat.mailbox.PostUserMessage(tick{})
 		}
 	}
-	if mailbox := c.process.monitorMailbox; mailbox != nil {
-		mailbox.PostUserMessage(tick{})
+	p.tickMonitor()
+}
+
+func (p *process) tickMonitor() {
+	if p.monitorMailbox != nil && !p.monitorTicked.Swap(true) {
+		p.monitorMailbox.PostUserMessage(tick{})
 	}
 }
 
-// wait keeps time for the actors until the run ends.
+// wait keeps real time for the actors until the run ends.
 func (p *process) wait(ctx context.Context) {
 	var ticks <-chan time.Time
-	if !p.traits.Reliable || p.role != checkpoint.Alone {
-		ticker := time.NewTicker(max(time.Millisecond, p.traits.RetryAfter/2))
+	period := max(time.Millisecond, p.traits.RetryAfter/2)
+	if !p.clock.virtual && (!p.traits.Reliable || p.role != checkpoint.Alone) {
+		ticker := time.NewTicker(period)
 		defer ticker.Stop()
 		ticks = ticker.C
 	}
-	for cancelled := ctx.Done(); ; {
+	for cancelled, last := ctx.Done(), time.Now(); ; {
 		select {
 		case <-p.ended:
 			return
@@ -80,32 +84,39 @@ func (p *process) wait(ctx context.Context) {
 			cancelled = nil
 			p.cancel(ctx.Err())
 		case <-ticks:
-			p.clock.tickAll()
+			// Time for which the process was suspended is nobody else's silence.
+			p.clock.reading.Add(int64(min(time.Since(last), period+time.Second)))
+			last = time.Now()
+			p.tickAll()
 			if p.role == checkpoint.Following {
-				p.watchMonitor()
+				p.follow()
 			}
 		}
 	}
 }
 
 func (p *process) cancel(cause error) {
-	switch {
-	case p.monitorMailbox == nil:
+	if p.monitorMailbox == nil {
 		p.finish(cause)
-	case errors.Is(cause, context.DeadlineExceeded):
-		p.monitorMailbox.PostUserMessage(halt{problem.Limit, "stopped at the time limit"})
-	default:
-		p.monitorMailbox.PostUserMessage(halt{status: problem.Interrupted})
+	} else {
+		p.monitorMailbox.PostUserMessage(haltFor(cause))
 	}
 }
 
-// watchMonitor ends a following process when the monitor has said so, or has gone.
-func (p *process) watchMonitor() {
+// follow ends a following process when the monitor has said so, or has gone.
+func (p *process) follow() {
+	if p.gate != nil {
+		if err := p.gate.tick(p.clock.now()); err != nil {
+			p.finish(err)
+		}
+	}
 	silence := p.clock.now() - time.Duration(p.lastOrders.Load())
 	switch {
 	case len(p.seats) == 0: // a mere gateway runs until it is cancelled
-	case p.serving.Load() == 0 && silence > lingering*p.traits.RetryAfter:
+	case p.over.Load() && silence > lingering*p.traits.RetryAfter:
 		p.finish(p.refusal())
+	case silence > 2*p.StallAfter && p.living.Load() == 0:
+		p.finish(nil) // the faults that were asked for have left nobody to hear it
 	case silence > 2*p.StallAfter:
 		p.finish(errors.Join(p.refusal(), fmt.Errorf("heard nothing from the monitor for %v", 2*p.StallAfter)))
 	}

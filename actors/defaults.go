@@ -33,12 +33,6 @@ func (o Options) completed(net *problem.Network, m problem.Model) (Options, erro
 	if o.Transport == nil {
 		o.Transport = memory.New()
 	}
-	if o.StallAfter == 0 {
-		o.StallAfter = max(stallWithinProcess, retriesPerStall*o.Transport.Traits().RetryAfter)
-		if o.Hosted != nil {
-			o.StallAfter = max(o.StallAfter, stallAcrossProcesses)
-		}
-	}
 	if err := m.Validate(net); err != nil {
 		return o, err
 	}
@@ -46,6 +40,18 @@ func (o Options) completed(net *problem.Network, m problem.Model) (Options, erro
 		return o, problem.Invalidf("%v", err)
 	}
 	return o, cmp.Or(o.checkRanges(), o.checkFormulation(net, m))
+}
+
+// defaultStall returns a wait that a run which can still finish should never reach.
+func (s *setting) defaultStall() time.Duration {
+	stall := max(stallWithinProcess, retriesPerStall*s.traits.RetryAfter)
+	if s.injector != nil {
+		stall = max(stallWithinProcess, s.injector.Patience(retriesPerStall*s.traits.RetryAfter))
+	}
+	if s.Hosted != nil {
+		return max(stall, stallAcrossProcesses)
+	}
+	return stall
 }
 
 func (o Options) checkRanges() error {

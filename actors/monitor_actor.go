@@ -1,6 +1,9 @@
 package actors
 
 import (
+	"context"
+	"errors"
+
 	"github.com/asynkron/protoactor-go/actor"
 
 	"adalnet/actors/internal/dispatch"
@@ -13,6 +16,14 @@ import (
 type halt struct {
 	status problem.Status
 	note   string
+}
+
+// haltFor returns the end of a run whose context has the given error.
+func haltFor(cause error) halt {
+	if errors.Is(cause, context.DeadlineExceeded) {
+		return halt{problem.Limit, "stopped at the time limit"}
+	}
+	return halt{status: problem.Interrupted}
 }
 
 // failure asks the monitor to end the run with an error.
@@ -37,6 +48,7 @@ func (a *monitorActor) Receive(ctx actor.Context) {
 			a.monitor.Receive(&a.message)
 		}
 	case tick:
+		a.process.monitorTicked.Store(false)
 		a.monitor.Tick(a.process.clock.now())
 	case halt:
 		a.monitor.Halt(message.status, message.note)

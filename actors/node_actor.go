@@ -18,7 +18,10 @@ type seat struct {
 	process *process
 	index   int // in the network
 	slot    int // among the hosted nodes
-	crashes int // since it last finished a leg
+	crashes int // since it last finished a leg, not counting injected ones
+
+	nextFault int // the iteration
+	dead      bool
 
 	node    *protocol.Node // the current actor's, for when the run is over
 	ticked  atomic.Bool    // a tick is in the mailbox
@@ -29,10 +32,9 @@ func (s *seat) incarnate() actor.Actor { return &nodeActor{seat: s} }
 
 // nodeActor is the shell around a source or sink, the same on every transport.
 type nodeActor struct {
-	node       *protocol.Node
-	message    transport.Message
-	seat       *seat
-	flagAtTick uint32
+	node    *protocol.Node
+	message transport.Message
+	seat    *seat
 }
 
 // Receive implements actor.Actor.
@@ -40,10 +42,7 @@ func (a *nodeActor) Receive(ctx actor.Context) {
 	var err error
 	switch message := ctx.Message().(type) {
 	case *dispatch.Batch:
-		for i := 0; i < message.Len() && err == nil && a.node != nil; i++ {
-			message.Read(i, &a.message)
-			err = a.receive()
-		}
+		err = a.receiveAll(message)
 	case tick:
 		a.tick()
 	case *actor.Started:
@@ -61,46 +60,70 @@ func (a *nodeActor) start() (err error) {
 	a.message.To = transport.Address(s.index)
 	s.ticked.Store(false)
 	config := p.nodeConfig(s.index, p.Transport)
+	if p.gate != nil {
+		config.Sender = p.gate
+	}
 	if p.recovers {
-		config.Persist = func(snapshot *protocol.Snapshot) error {
+		config.Persist = func(snapshot *protocol.Snapshot) {
 			s.crashes = 0
-			return p.store.PutNode(s.slot, snapshot)
+			p.store.PutNode(s.slot, snapshot)
 		}
 	}
-	if snapshot := p.store.Node(s.slot); snapshot != nil {
-		a.node, err = protocol.RestoreNode(config, snapshot)
-	} else {
+	switch snapshot := p.store.Node(s.slot); {
+	case snapshot == nil:
 		a.node = protocol.NewNode(config)
+	case s.node == nil && p.role == checkpoint.Alone:
+		a.node, err = protocol.ResumeNode(config, snapshot)
+	default:
+		a.node, err = protocol.RestoreNode(config, snapshot)
 	}
 	s.node = a.node
 	return err
 }
 
-func (a *nodeActor) receive() error {
-	if a.message.From != transport.Monitor || a.seat.process.role != checkpoint.Following {
-		return a.node.Receive(&a.message)
+func (a *nodeActor) receiveAll(batch *dispatch.Batch) (err error) {
+	if a.node == nil {
+		return nil
 	}
-	p, stopped := a.seat.process, a.node.Stopped()
-	p.lastOrders.Store(int64(p.clock.now()))
-	err := a.node.Receive(&a.message)
-	a.seat.refusal.Store(uint32(a.node.Refusal()))
-	if a.node.Stopped() && !stopped {
-		p.serving.Add(-1)
+	if a.seat.afflicted() {
+		for i := 0; i < batch.Len() && err == nil; i++ {
+			batch.Read(i, &a.message)
+			err = a.suffer()
+		}
+		return err
+	}
+	for i := 0; i < batch.Len() && err == nil; i++ {
+		batch.Read(i, &a.message)
+		err = a.receive()
 	}
 	return err
 }
 
+func (a *nodeActor) receive() error {
+	if a.message.From != transport.Monitor {
+		return a.node.Receive(&a.message)
+	}
+	a.overhear()
+	err := a.node.Receive(&a.message)
+	a.seat.refusal.Store(uint32(a.node.Refusal()))
+	return err
+}
+
+// overhear tells a following process what the monitor says to one of its nodes.
+func (a *nodeActor) overhear() {
+	if p := a.seat.process; a.message.From == transport.Monitor && p.role == checkpoint.Following {
+		p.lastOrders.Store(int64(p.clock.now()))
+		if a.message.Kind == protocol.KindStop {
+			p.over.Store(true)
+		}
+	}
+}
+
 func (a *nodeActor) tick() {
 	a.seat.ticked.Store(false)
-	if a.node == nil {
-		return
+	if a.node != nil && !a.seat.dead {
+		a.node.Tick(a.seat.process.clock.now())
 	}
-	clock := &a.seat.process.clock
-	if flag := a.node.Flag(); flag != a.flagAtTick {
-		a.flagAtTick = flag
-		clock.skips.Store(0)
-	}
-	a.node.Tick(clock.now())
 }
 
 // refusal returns why a hosted node has refused the monitor's order, if any has.

@@ -5,6 +5,7 @@ import (
 
 	"adalnet/problem"
 	"adalnet/transport"
+	"adalnet/transport/faults"
 	"adalnet/transport/wire"
 )
 
@@ -57,12 +58,19 @@ type Options struct {
 	// Nil means all nodes. [Serve] runs the others, in other processes.
 	Hosted func(node int) bool
 
-	// StallAfter is how long a run may make no progress before it is stalled.
+	// Faults are injected into what this process's nodes do and send, over any
+	// transport. Seed draws the random ones.
+	Faults faults.Plan
+	Seed   uint64
+
+	// StallAfter is how long a run may make no progress before it is stalled. Zero
+	// chooses a time that suits the transport and the faults.
 	StallAfter time.Duration
 	// DropSilent lets a stalled run go on without the nodes that fell silent.
 	DropSilent bool
 
-	// Checkpoint is a folder in which this process saves its state as it goes.
+	// Checkpoint is a folder in which this process saves its state as it goes. One
+	// that holds the state of another problem is refused.
 	Checkpoint string
 	// Resume goes on from the state in Checkpoint, if there is any.
 	Resume bool

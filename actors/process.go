@@ -4,19 +4,19 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"math"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/asynkron/protoactor-go/actor"
-	"github.com/vmihailenco/msgpack/v5"
 
 	"adalnet/actors/internal/checkpoint"
 	"adalnet/actors/internal/dispatch"
 	"adalnet/actors/internal/monitor"
-	"adalnet/actors/internal/protocol"
 	"adalnet/problem"
 	"adalnet/transport"
+	"adalnet/transport/faults"
 )
 
 // mailboxLimit bounds a node's mailbox, in messages and values together, where
@@ -38,8 +38,14 @@ type process struct {
 	mailboxes      []*dispatch.Mailbox // by address; nil for a node that is not hosted
 	monitorMailbox *dispatch.Mailbox   // nil if the monitor is elsewhere
 	clock          clock
+	monitorTicked  atomic.Bool       // a tick is in the monitor's mailbox
+	faulty         *faults.Transport // nil if there are no faults
+	notes          []string
 
-	serving    atomic.Int32 // hosted nodes that the monitor has not stopped
+	// These serve a following process.
+	gate       *gate        // nil without a checkpoint
+	over       atomic.Bool  // the monitor has ended the run
+	living     atomic.Int32 // hosted nodes that have not died
 	lastOrders atomic.Int64 // the time at which the monitor was last heard
 
 	end     sync.Once
@@ -56,7 +62,7 @@ func newProcess(net *problem.Network, m problem.Model, options Options, role che
 	p.recovers = !s.traits.Reliable || role != checkpoint.Alone || s.Checkpoint != ""
 	for node := range net.Nodes {
 		if s.hosts(node) {
-			p.seats = append(p.seats, &seat{process: p, index: node, slot: len(p.seats)})
+			p.seats = append(p.seats, &seat{process: p, index: node, slot: len(p.seats), nextFault: math.MaxInt})
 		}
 	}
 	for _, seat := range p.seats {
@@ -65,28 +71,17 @@ func newProcess(net *problem.Network, m problem.Model, options Options, role che
 		}
 		p.mailboxes[seat.index] = &seat.mailbox
 	}
-	p.serving.Store(int32(len(p.seats)))
-	return p, p.openStore()
-}
-
-func (p *process) openStore() (err error) {
-	var identity checkpoint.Identity
-	if p.Checkpoint != "" {
-		identity = p.identity(p.role)
+	p.living.Store(int32(len(p.seats)))
+	if err := p.openStore(); err != nil {
+		return nil, err
 	}
-	content := &checkpoint.Content{Nodes: make([]*protocol.Snapshot, len(p.seats))}
-	if p.Resume {
-		saved, err := checkpoint.Read(p.Checkpoint, identity)
-		if err != nil {
-			return err
-		}
-		if saved != nil {
-			content = saved
-		}
+	if p.injector != nil {
+		p.disturb()
 	}
-	p.savedMonitor = content.Monitor
-	p.store, err = checkpoint.NewStore(p.Checkpoint, identity, p.role, content.Nodes)
-	return err
+	if role == checkpoint.Following && p.Checkpoint != "" {
+		p.gate = p.newGate()
+	}
+	return p, nil
 }
 
 func (p *process) newMonitor(began time.Time) (*monitor.Monitor, error) {
@@ -95,44 +90,25 @@ func (p *process) newMonitor(began time.Time) (*monitor.Monitor, error) {
 		p.monitorMailbox.Bound(mailboxLimit + 256*len(p.net.Nodes))
 	}
 	config := p.monitorConfig(p.Transport)
-	config.Progress = func(progress *problem.Progress) {
-		progress.Seconds = time.Since(began).Seconds()
-		if p.Progress != nil {
-			p.Progress(*progress)
-		}
-	}
+	config.Progress = p.timedProgress(func() time.Duration { return time.Since(began) })
 	if p.Checkpoint != "" {
 		config.Persist = p.saveMonitor
 	}
-	var state *monitor.State
-	if p.savedMonitor != nil {
-		if err := msgpack.Unmarshal(p.savedMonitor, &state); err != nil {
-			return nil, problem.Invalidf("the checkpoint in %s cannot be decoded: %v", p.Checkpoint, err)
-		}
+	state, err := p.loadMonitor()
+	if err != nil {
+		return nil, err
 	}
 	return monitor.New(config, state)
-}
-
-func (p *process) saveMonitor(state *monitor.State, last bool) error {
-	if last && p.role == checkpoint.Alone {
-		return nil // so that a run resumed with a higher limit has the legs of an unbroken one
-	}
-	encoded, err := msgpack.Marshal(state)
-	if err != nil {
-		return err
-	}
-	return p.store.PutMonitor(encoded)
 }
 
 // run spawns the actors and waits for the end. lead is nil if the monitor is elsewhere.
 func (p *process) run(ctx context.Context, lead *monitor.Monitor) error {
 	if err := p.Transport.Open(p.deliver); err != nil {
-		return errors.Join(err, p.Transport.Close())
+		return errors.Join(err, p.store.Close(), p.Transport.Close())
 	}
 	system := actor.NewActorSystem(
 		actor.WithLoggerFactory(func(*actor.ActorSystem) *slog.Logger { return slog.New(slog.DiscardHandler) }))
-	p.clock.start(p)
-	pool := dispatch.NewPool(p.Workers, p.clock.onIdle())
+	pool := dispatch.NewPool(p.Workers, p.onIdle())
 	system.Root.Spawn(onTile(pool.NewTile(), new(dispatch.Mailbox), func() actor.Actor {
 		return &supervisor{process: p, pool: pool, lead: lead}
 	}))
@@ -140,7 +116,7 @@ func (p *process) run(ctx context.Context, lead *monitor.Monitor) error {
 	p.wait(ctx)
 	pool.Close()
 	system.Shutdown()
-	return errors.Join(p.failure, p.store.Flush(), p.Transport.Close())
+	return errors.Join(p.failure, p.store.Close(), p.Transport.Close())
 }
 
 // onTile describes an actor with the given mailbox that runs on a tile.

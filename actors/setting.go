@@ -1,6 +1,7 @@
 package actors
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"sync"
 	"time"
@@ -9,6 +10,7 @@ import (
 	"adalnet/actors/internal/protocol"
 	"adalnet/problem"
 	"adalnet/transport"
+	"adalnet/transport/faults"
 )
 
 // defaultRetry stands in for a transport that names no time.
@@ -22,6 +24,8 @@ type setting struct {
 	model  problem.Model
 	traits transport.Traits
 	shared func() [sha256.Size]byte
+
+	injector *faults.Injector // nil if there are no faults
 }
 
 func newSetting(net *problem.Network, m problem.Model, options Options) (*setting, error) {
@@ -33,6 +37,12 @@ func newSetting(net *problem.Network, m problem.Model, options Options) (*settin
 	if s.traits.RetryAfter <= 0 {
 		s.traits.RetryAfter = defaultRetry
 	}
+	if !s.Faults.Empty() {
+		if err := s.injectFaults(); err != nil {
+			return nil, err
+		}
+	}
+	s.StallAfter = cmp.Or(s.StallAfter, s.defaultStall())
 	s.shared = sync.OnceValue(s.digestShared)
 	return s, nil
 }
@@ -62,5 +72,25 @@ func (s *setting) monitorConfig(sender protocol.Sender) monitor.Config {
 		Fingerprint: s.fingerprint,
 		Step:        splits[s.Split].step,
 		Sender:      sender,
+	}
+}
+
+// timedProgress returns the monitor's Progress for a run with the given stopwatch.
+func (s *setting) timedProgress(elapsed func() time.Duration) func(*problem.Progress) {
+	return func(progress *problem.Progress) {
+		progress.Seconds = elapsed().Seconds()
+		if s.Progress != nil {
+			s.Progress(*progress)
+		}
+	}
+}
+
+// describe adds the options to the result of a run that is over.
+func (s *setting) describe(r *problem.Result) {
+	used := &r.Settings
+	used.Method, used.Split, used.Rho, used.Eta = string(s.Method), string(s.Split), s.Rho, s.Eta
+	used.Tolerance, used.Encoding, used.Transport, used.Workers = s.Tolerance, s.Encoding.String(), s.traits.Name, s.Workers
+	if s.injector != nil {
+		s.describeFaults(r)
 	}
 }

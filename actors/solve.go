@@ -10,6 +10,7 @@ package actors
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"adalnet/actors/internal/checkpoint"
@@ -31,7 +32,7 @@ func Solve(ctx context.Context, net *problem.Network, m problem.Model, options O
 	}
 	lead, err := p.newMonitor(began)
 	if err != nil {
-		return nil, errors.Join(err, options.closeTransport())
+		return nil, errors.Join(err, p.store.Close(), options.closeTransport())
 	}
 	if err := p.run(ctx, lead); err != nil {
 		return nil, err
@@ -61,9 +62,11 @@ func Serve(ctx context.Context, net *problem.Network, m problem.Model, options O
 
 // describe adds to a result what only the process knows.
 func (p *process) describe(r *problem.Result) {
-	s := &r.Settings
-	s.Method, s.Split, s.Rho, s.Eta = string(p.Method), string(p.Split), p.Rho, p.Eta
-	s.Tolerance, s.Encoding, s.Transport, s.Workers = p.Tolerance, p.Encoding.String(), p.traits.Name, p.Workers
+	p.setting.describe(r)
+	r.Notes = append(r.Notes, p.notes...)
+	if waited := p.clock.now(); p.clock.virtual && waited > 0 {
+		r.Notes = append(r.Notes, fmt.Sprintf("the faults cost %v of waiting, which the clock skipped", waited.Round(time.Millisecond)))
+	}
 
 	stats := p.Transport.Stats()
 	r.Drops = stats.Dropped + stats.Malformed + p.mailboxDrops()

@@ -47,10 +47,13 @@ func (s *supervisor) HandleFailure(_ *actor.ActorSystem, parent actor.Supervisor
 		s.finish(fmt.Errorf("the monitor crashed: %v", reason))
 		return
 	}
-	if seat.crashes++; !s.recovers || seat.crashes > mostRestartsPerLeg {
+	if reason != (injectedCrash{}) {
+		seat.crashes++
+	}
+	if !s.recovers || seat.crashes > mostRestartsPerLeg {
 		s.fail(fmt.Errorf("node %q crashed: %v", s.net.Nodes[seat.index].ID, reason))
 		return
 	}
-	s.store.Restart(seat.slot)
+	s.store.PutNode(seat.slot, s.store.Node(seat.slot).AfterCrash(seat.node))
 	parent.RestartChildren(child)
 }

@@ -6,25 +6,20 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"errors"
-	"io/fs"
-	"os"
-	"path/filepath"
+	"fmt"
 	"slices"
 
 	"github.com/vmihailenco/msgpack/v5"
 
 	"adalnet/actors/internal/protocol"
-	"adalnet/problem"
-	"adalnet/problem/atomicfile"
 )
 
 // A file is magic, the format version in two bytes, the identity of the run, the
 // content in msgpack, and the SHA-256 of all that.
 const (
-	fileName = "state.ckpt"
-	magic    = "adalnet checkpoint\n"
-	format   = 1
-	largest  = 1<<31 - 1 // bytes
+	magic   = "adalnet checkpoint\n"
+	format  = 1
+	largest = 1<<31 - 1 // bytes
 )
 
 // Identity digests the problem, the settings and which nodes a process hosts.
@@ -36,49 +31,42 @@ type Content struct {
 	Nodes   []*protocol.Snapshot // of the hosted nodes, in order; nil for one that has not begun
 }
 
-func write(dir string, identity Identity, content Content) error {
-	body, err := msgpack.Marshal(&content)
+func encode(identity Identity, content *Content) ([]byte, error) {
+	body, err := msgpack.Marshal(content)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	data := slices.Concat(binary.BigEndian.AppendUint16([]byte(magic), format), identity[:], body)
+	if int64(len(data))+sha256.Size > largest {
+		return nil, errors.New("the checkpoint would exceed 2 GiB; use a smaller check-every, or more processes")
+	}
 	sum := sha256.Sum256(data)
-	return atomicfile.WriteBytes(filepath.Join(dir, fileName), append(data, sum[:]...))
+	return append(data, sum[:]...), nil
 }
 
-// Read returns the content saved in dir, or nil if there is none.
-func Read(dir string, identity Identity) (*Content, error) {
-	path := filepath.Join(dir, fileName)
-	info, err := os.Stat(path)
-	switch {
-	case errors.Is(err, fs.ErrNotExist):
-		return nil, nil
-	case err != nil:
-		return nil, problem.Invalidf("%v", err)
-	case !info.Mode().IsRegular() || info.Size() > largest:
-		return nil, problem.Invalidf("%s: not a checkpoint, which is a file below 2 GiB", path)
-	}
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return nil, problem.Invalidf("%v", err)
-	}
+func decode(identity Identity, data []byte) (*Content, error) {
 	rest, isCheckpoint := bytes.CutPrefix(data, []byte(magic))
 	if !isCheckpoint {
-		return nil, problem.Invalidf("%s: not a checkpoint, or damaged at its start", path)
+		return nil, errors.New("not a checkpoint, or damaged at its start")
 	}
 	end := len(data) - sha256.Size
 	if len(rest) < 2+2*sha256.Size || sha256.Sum256(data[:end]) != [sha256.Size]byte(data[end:]) {
-		return nil, problem.Invalidf("%s: the checkpoint is damaged: its checksum does not match", path)
+		return nil, errors.New("the checkpoint is damaged: its checksum does not match")
 	}
 	if version := binary.BigEndian.Uint16(rest); version != format {
-		return nil, problem.Invalidf("%s: the checkpoint has format %d, and this adalnet reads format %d", path, version, format)
+		return nil, fmt.Errorf("the checkpoint has format %d, and this adalnet reads format %d", version, format)
 	}
 	if Identity(rest[2:]) != identity {
-		return nil, problem.Invalidf("%s: the checkpoint is of another problem: the scenario, the settings or the hosted nodes differ", path)
+		return nil, errors.New("the checkpoint is of another problem: the scenario, the settings or the hosted nodes differ")
 	}
 	var content Content
-	if err := msgpack.Unmarshal(rest[2+sha256.Size:len(rest)-sha256.Size], &content); err != nil {
-		return nil, problem.Invalidf("%s: the checkpoint cannot be decoded: %v", path, err)
+	body := rest[2+sha256.Size : len(rest)-sha256.Size]
+	err := msgpack.NewDecoder(bytes.NewReader(body)).Skip() // Unmarshal would believe any length
+	if err == nil {
+		err = msgpack.Unmarshal(body, &content)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the checkpoint cannot be decoded: %w", err)
 	}
 	return &content, nil
 }

@@ -1,13 +1,11 @@
 package checkpoint
 
 import (
-	"os"
 	"slices"
 	"sync"
 	"time"
 
 	"adalnet/actors/internal/protocol"
-	"adalnet/problem"
 )
 
 // restPerWrite keeps a process that runs alone from spending more than about a
@@ -19,18 +17,16 @@ const restPerWrite = 10
 //
 // When processes depend on each other, nothing may leave a process that its file
 // could not reproduce. So the monitor's process writes before each order goes
-// out, and any other before its last node reports. Peers then never have to
-// remember more than the current leg.
+// out, and any other before its nodes report. Peers then never have to remember
+// more than the current leg.
 type Store struct {
-	dir      string // "" for memory only
-	identity Identity
-	role     Role
+	folder *Folder // nil for memory only
+	role   Role
 
-	mutex     sync.Mutex
-	nodes     []*protocol.Snapshot
-	leg       uint32
-	finished  int // nodes, with leg
-	unwritten *Content
+	mutex sync.Mutex
+	nodes []*protocol.Snapshot
+
+	unwritten *Content // these two belong to the monitor's goroutine
 	nextWrite time.Time
 }
 
@@ -45,14 +41,9 @@ const (
 )
 
 // NewStore returns a store that starts from the given snapshots, one for each
-// hosted node, and writes to dir unless that is "".
-func NewStore(dir string, identity Identity, role Role, nodes []*protocol.Snapshot) (*Store, error) {
-	if dir != "" {
-		if err := os.MkdirAll(dir, 0o777); err != nil {
-			return nil, problem.Invalidf("checkpoint folder: %v", err)
-		}
-	}
-	return &Store{dir: dir, identity: identity, role: role, nodes: nodes}, nil
+// hosted node, and writes to folder unless that is nil.
+func NewStore(folder *Folder, role Role, nodes []*protocol.Snapshot) *Store {
+	return &Store{folder: folder, role: role, nodes: nodes}
 }
 
 // Node returns the latest snapshot of the i-th hosted node, or nil.
@@ -62,46 +53,46 @@ func (s *Store) Node(i int) *protocol.Snapshot {
 	return s.nodes[i]
 }
 
-// Restart counts a restart of the i-th hosted node, and returns its snapshot.
-func (s *Store) Restart(i int) *protocol.Snapshot {
-	s.mutex.Lock()
-	defer s.mutex.Unlock()
-	s.nodes[i] = s.nodes[i].Restarted()
-	return s.nodes[i]
-}
-
-// PutNode takes the snapshot of the i-th hosted node at the end of a leg.
-func (s *Store) PutNode(i int, snapshot *protocol.Snapshot) error {
+// PutNode takes the snapshot of the i-th hosted node.
+func (s *Store) PutNode(i int, snapshot *protocol.Snapshot) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	s.nodes[i] = snapshot
-	if snapshot.Order.Leg != s.leg {
-		s.leg, s.finished = snapshot.Order.Leg, 0
-	}
-	if s.finished++; s.role != Following || s.dir == "" || s.finished < len(s.nodes) {
-		return nil
-	}
-	return write(s.dir, s.identity, Content{Nodes: s.nodes})
 }
+
+func (s *Store) content(monitor []byte) *Content {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	return &Content{Monitor: monitor, Nodes: slices.Clone(s.nodes)}
+}
+
+// WriteNodes writes the snapshots of a following process.
+func (s *Store) WriteNodes() error { return s.folder.write(s.content(nil)) }
 
 // PutMonitor takes the monitor's state before it orders a leg.
 func (s *Store) PutMonitor(state []byte) error {
-	s.mutex.Lock()
-	s.unwritten = &Content{Monitor: state, Nodes: slices.Clone(s.nodes)}
-	s.mutex.Unlock()
+	s.unwritten = s.content(state)
 	if s.role == Alone && time.Now().Before(s.nextWrite) {
 		return nil
 	}
-	return s.Flush()
+	return s.flush()
 }
 
-// Flush writes the state that PutMonitor last held back, if any.
-func (s *Store) Flush() error {
+func (s *Store) flush() error {
 	if s.unwritten == nil {
 		return nil
 	}
 	began := time.Now()
-	err := write(s.dir, s.identity, *s.unwritten)
+	err := s.folder.write(s.unwritten)
 	s.unwritten, s.nextWrite = nil, time.Now().Add(restPerWrite*time.Since(began))
 	return err
+}
+
+// Close writes the state that PutMonitor last held back, and gives up the folder.
+func (s *Store) Close() error {
+	if s.folder == nil {
+		return nil
+	}
+	defer s.folder.Close()
+	return s.flush()
 }

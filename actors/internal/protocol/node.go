@@ -28,7 +28,7 @@ type Config struct {
 	Sender Sender
 	// Persist, if not nil, is given the node's state after each leg, before the
 	// monitor hears of it. Without it the node can neither restart nor repeat a message.
-	Persist func(*Snapshot) error
+	Persist func(*Snapshot)
 }
 
 // Node is the state machine of one source or sink.
@@ -155,9 +155,7 @@ func (n *Node) finish() error {
 		if err != nil {
 			return err
 		}
-		if err := n.config.Persist(snapshot); err != nil {
-			return err
-		}
+		n.config.Persist(snapshot)
 	}
 	n.post.toMonitor(KindReport, n.order.Leg, n.values).sendUncounted()
 	return nil
@@ -196,9 +194,6 @@ func (n *Node) Iteration() int {
 	}
 	return n.order.Done + n.order.Iterations
 }
-
-// Stopped reports whether the monitor has ended the run.
-func (n *Node) Stopped() bool { return n.stopped }
 
 // Refusal returns why the node has refused an order, if it has.
 func (n *Node) Refusal() Refusal { return n.refusal }

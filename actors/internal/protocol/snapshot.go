@@ -17,11 +17,10 @@ func (n *Node) snapshot() (*Snapshot, error) {
 	return &Snapshot{n.order, n.setup, program, n.barrier.Save(), slices.Clone(n.values), n.post.Counts}, err
 }
 
-// RestoreNode returns a node that goes on from a snapshot. It repeats the leg
-// that it was in, asking its peers for the values that they sent the first time.
-func RestoreNode(c Config, s *Snapshot) (*Node, error) {
+// ResumeNode returns a node that goes on from a snapshot, together with its peers.
+func ResumeNode(c Config, s *Snapshot) (*Node, error) {
 	n := NewNode(c)
-	n.post.Counts, n.replaying = s.Counts, true
+	n.post.Counts = s.Counts
 	if s.Setup == nil {
 		return n, nil
 	}
@@ -31,15 +30,27 @@ func RestoreNode(c Config, s *Snapshot) (*Node, error) {
 	return n, n.program.Load(s.Program)
 }
 
-// Restarted returns the snapshot with one more restart counted. s may be nil, for
-// a node that had not finished a leg.
-func (s *Snapshot) Restarted() *Snapshot {
-	restarted := Snapshot{}
+// RestoreNode is [ResumeNode] for a node whose peers may have gone on. It repeats
+// the leg that it was in, asking them for the values that they sent the first time.
+func RestoreNode(c Config, s *Snapshot) (*Node, error) {
+	n, err := ResumeNode(c, s)
+	n.replaying = true
+	return n, err
+}
+
+// AfterCrash returns the snapshot with a crash counted. What the node has sent since
+// it will send again, so that counts as retransmitted. s is nil if the node had not
+// finished a leg, and crashed is nil if it had not even started.
+func (s *Snapshot) AfterCrash(crashed *Node) *Snapshot {
+	after := Snapshot{}
 	if s != nil {
-		restarted = *s
+		after = *s
 	}
-	restarted.Counts.Restarts++
-	return &restarted
+	after.Counts.Restarts++
+	if crashed != nil {
+		after.Counts.Retransmissions = crashed.post.Retransmissions + crashed.post.Messages - after.Counts.Messages
+	}
+	return &after
 }
 
 // WarmState returns the state of the node's program, for [Config.Warm]. It is nil

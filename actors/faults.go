@@ -1,0 +1,102 @@
+package actors
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"adalnet/problem"
+	"adalnet/transport"
+	"adalnet/transport/faults"
+)
+
+// injectedCrash is the value of a panic that the plan asked for.
+type injectedCrash struct{}
+
+// injectFaults makes the setting's injector, and adapts its traits to the plan.
+func (s *setting) injectFaults() (err error) {
+	net := faults.Network{Encoding: s.Encoding, RetryAfter: s.traits.RetryAfter}
+	for _, node := range s.net.Nodes {
+		net.IDs = append(net.IDs, node.ID)
+	}
+	for _, link := range s.net.Links {
+		net.Links = append(net.Links, faults.Link{From: transport.Address(link.From), To: transport.Address(link.To), Rates: link.Rates})
+	}
+	if s.injector, err = faults.NewInjector(s.Faults, s.Seed, net); err != nil {
+		return problem.Invalidf("faults: %v", err)
+	}
+	s.traits.Instant = s.traits.Instant && s.traits.Reliable && s.Hosted == nil && !s.Faults.RealTime
+	s.traits.Reliable, s.traits.RetryAfter = false, s.injector.RetryAfter()
+	return nil
+}
+
+// disturb puts the injector in front of the process's transport.
+func (p *process) disturb() {
+	if p.clock.virtual = p.traits.Instant; p.clock.virtual {
+		p.faulty = faults.WrapStepped(p.Transport, p.injector)
+	} else {
+		p.faulty = faults.Wrap(p.Transport, p.injector)
+	}
+	p.Transport = p.faulty
+	for _, seat := range p.seats {
+		address := transport.Address(seat.index)
+		if saved := p.store.Node(seat.slot); saved != nil {
+			p.injector.Resume(address, saved.Order.Done+saved.Order.Iterations)
+		}
+		seat.nextFault = p.injector.Awaits(address)
+	}
+}
+
+// suffer is Receive for a node that the plan has something in store for.
+func (a *nodeActor) suffer() error {
+	s, p := a.seat, a.seat.process
+	if s.dead {
+		a.overhear()
+		return nil
+	}
+	if err := a.receive(); err != nil || a.node.Iteration() < s.nextFault {
+		return err
+	}
+	var fate faults.Kind
+	p.faulty.With(func(in *faults.Injector, now time.Duration) {
+		fate = in.Reach(now, a.message.To, a.node.Iteration())
+		s.nextFault = in.Awaits(a.message.To)
+	})
+	switch fate {
+	case faults.Crashed:
+		panic(injectedCrash{})
+	case faults.Died:
+		s.dead = true
+		p.living.Add(-1)
+	}
+	return nil
+}
+
+func (s *seat) afflicted() bool { return s.nextFault != math.MaxInt || s.dead }
+
+// describeFaults adds the plan and what came of it to the result of a run that is over.
+func (s *setting) describeFaults(r *problem.Result) {
+	r.Settings.Faults, r.Settings.Seed = s.Faults.String(), s.Seed
+	var events []problem.Event
+	crashes := int64(0)
+	for _, event := range s.injector.Events() {
+		events = append(events, problem.Event{Iteration: event.At, Kind: string(event.Kind), Node: event.Node})
+		if event.Kind == faults.Crashed {
+			crashes++
+		}
+	}
+	r.Restarts = max(r.Restarts, crashes) // one after a node's last report is in no report
+	slices.SortFunc(events, func(a, b problem.Event) int {
+		return cmp.Or(a.Iteration-b.Iteration, cmp.Compare(a.Node, b.Node), cmp.Compare(a.Kind, b.Kind))
+	})
+	r.Events = append(events, r.Events...)
+	slices.SortStableFunc(r.Events, func(a, b problem.Event) int { return a.Iteration - b.Iteration })
+	for node := range s.net.Nodes {
+		if at := s.injector.Awaits(transport.Address(node)); at > r.Iterations && at != math.MaxInt && r.Status != problem.Stalled {
+			r.Notes = append(r.Notes, fmt.Sprintf("the run ended before the fault planned for %q at iteration %d", s.net.Nodes[node].ID, at))
+			return
+		}
+	}
+}

@@ -1,0 +1,122 @@
+package checkpoint
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"adalnet/problem"
+	"adalnet/problem/atomicfile"
+)
+
+const (
+	fileName = "state.ckpt"
+	// PreviousName is where a run that starts over keeps the checkpoint it found.
+	PreviousName = fileName + ".previous"
+	// lockWait lets the processes of a run that was just killed go.
+	lockWait = 2 * time.Second
+)
+
+// Folder is a checkpoint folder, which serves one process at a time.
+type Folder struct {
+	dir      *os.File // holds the lock
+	path     string   // of the checkpoint
+	identity Identity
+}
+
+// Open makes the folder if need be, and takes it for this process.
+func Open(dir string, identity Identity) (*Folder, error) {
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return nil, problem.Invalidf("checkpoint folder: %v", err)
+	}
+	handle, err := os.Open(dir)
+	if err != nil {
+		return nil, problem.Invalidf("checkpoint folder: %v", err)
+	}
+	f := &Folder{handle, filepath.Join(dir, fileName), identity}
+	for deadline := time.Now().Add(lockWait); lockedElsewhere(handle); time.Sleep(lockWait / 100) {
+		if time.Now().After(deadline) {
+			f.Close()
+			return nil, problem.Invalidf("%s: another run is using this checkpoint folder", dir)
+		}
+	}
+	f.removeLeftovers()
+	return f, nil
+}
+
+// Close gives up the folder.
+func (f *Folder) Close() { _ = f.dir.Close() } // nothing was written through it
+
+// removeLeftovers deletes what a process that was killed while writing has left.
+// Other temporary files may be in use. A failure only costs space.
+func (f *Folder) removeLeftovers() {
+	entries, _ := f.dir.ReadDir(0)
+	for _, entry := range entries {
+		name := entry.Name()
+		path := filepath.Join(f.dir.Name(), name)
+		if strings.HasPrefix(name, ".adalnet-") && strings.HasSuffix(name, ".tmp") && entry.Type().IsRegular() && isLeftover(path) {
+			_ = os.Remove(path)
+		}
+	}
+}
+
+// isLeftover reports whether a file begins as a checkpoint, or has long been empty.
+func isLeftover(path string) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	start := make([]byte, len(magic))
+	if n, _ := io.ReadFull(file, start); n > 0 {
+		return string(start) == magic
+	}
+	info, err := file.Stat()
+	return err == nil && time.Since(info.ModTime()) > time.Hour
+}
+
+// Read returns the saved state of so many nodes, or nil if there is none.
+func (f *Folder) Read(nodes int) (*Content, error) {
+	info, err := os.Stat(f.path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, nil
+	case err != nil:
+		return nil, problem.Invalidf("%v", err)
+	case !info.Mode().IsRegular() || info.Size() > largest:
+		return nil, problem.Invalidf("%s: not a checkpoint, which is a file below 2 GiB", f.path)
+	}
+	data, err := os.ReadFile(f.path)
+	if err != nil {
+		return nil, problem.Invalidf("%v", err)
+	}
+	content, err := decode(f.identity, data)
+	switch {
+	case err != nil:
+		return nil, problem.Invalidf("%s: %v; remove the file or choose another folder to start afresh", f.path, err)
+	case len(content.Nodes) != nodes:
+		return nil, problem.Invalidf("%s: the checkpoint has %d nodes, not %d", f.path, len(content.Nodes), nodes)
+	}
+	return content, nil
+}
+
+// SetAside renames the checkpoint to [PreviousName].
+func (f *Folder) SetAside() error {
+	return os.Rename(f.path, filepath.Join(f.dir.Name(), PreviousName))
+}
+
+func (f *Folder) write(content *Content) error {
+	data, err := encode(f.identity, content)
+	if err != nil {
+		return err
+	}
+	if err := atomicfile.WriteBytes(f.path, data); err != nil {
+		return err
+	}
+	_ = f.dir.Sync() // so that the new name survives a power cut, where the system can promise that
+	return nil
+}

@@ -1,0 +1,8 @@
+//go:build !unix || aix || solaris
+
+package checkpoint
+
+import "os"
+
+// lockedElsewhere cannot tell on this system.
+func lockedElsewhere(*os.File) bool { return false }

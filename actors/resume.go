@@ -1,0 +1,72 @@
+package actors
+
+import (
+	"fmt"
+	"path/filepath"
+
+	"github.com/vmihailenco/msgpack/v5"
+
+	"adalnet/actors/internal/checkpoint"
+	"adalnet/actors/internal/monitor"
+	"adalnet/actors/internal/protocol"
+	"adalnet/problem"
+)
+
+// openStore makes the store of snapshots, from the checkpoint if the run resumes.
+func (p *process) openStore() (err error) {
+	var folder *checkpoint.Folder
+	var saved *checkpoint.Content
+	if p.Checkpoint != "" {
+		if folder, err = checkpoint.Open(p.Checkpoint, p.identity(p.role)); err != nil {
+			return err
+		}
+		if saved, err = p.readCheckpoint(folder); err != nil {
+			folder.Close()
+			return err
+		}
+	}
+	if saved == nil {
+		saved = &checkpoint.Content{Nodes: make([]*protocol.Snapshot, len(p.seats))}
+	}
+	p.savedMonitor, p.store = saved.Monitor, checkpoint.NewStore(folder, p.role, saved.Nodes)
+	return nil
+}
+
+// readCheckpoint returns what to go on from, or nil. A fresh run reads the folder
+// too, so that it never overwrites what belongs to another.
+func (p *process) readCheckpoint(folder *checkpoint.Folder) (*checkpoint.Content, error) {
+	saved, err := folder.Read(len(p.seats))
+	switch {
+	case err != nil:
+		return nil, err
+	case saved == nil && p.Resume:
+		p.notes = append(p.notes, fmt.Sprintf("%s had no checkpoint to resume from, so the run started afresh", p.Checkpoint))
+	case saved != nil && !p.Resume:
+		p.notes = append(p.notes, fmt.Sprintf("the run started afresh; the checkpoint that it could have resumed from is now %s",
+			filepath.Join(p.Checkpoint, checkpoint.PreviousName)))
+		return nil, folder.SetAside()
+	}
+	return saved, nil
+}
+
+// loadMonitor returns the monitor's state in the checkpoint, or nil.
+func (p *process) loadMonitor() (state *monitor.State, err error) {
+	if p.savedMonitor == nil {
+		return nil, nil
+	}
+	if err := msgpack.Unmarshal(p.savedMonitor, &state); err != nil {
+		return nil, problem.Invalidf("the checkpoint in %s cannot be decoded: %v", p.Checkpoint, err)
+	}
+	return state, nil
+}
+
+func (p *process) saveMonitor(state *monitor.State, last bool) error {
+	if last && p.role == checkpoint.Alone {
+		return nil // so that a run resumed with a higher limit has the legs of an unbroken one
+	}
+	encoded, err := msgpack.Marshal(state)
+	if err != nil {
+		return err
+	}
+	return p.store.PutMonitor(encoded)
+}
