@@ -103,7 +103,8 @@ type activeRow struct {
 func New(p Problem) *Solver {
 	size := len(p.Columns) + p.Extra
 	most := min(size, p.Samples+len(p.Constraints)) + 1 // active rows, and one entering
-	floats := make([]float64, (6+most)*size+most*(most+3))
+	triangle := most * (most - 1) / 2
+	floats := make([]float64, (6+most)*size+3*most+triangle)
 	take := func(n int) []float64 {
 		part := floats[:n:n]
 		floats = floats[n:]
@@ -114,7 +115,7 @@ func New(p Problem) *Solver {
 	s.step = direction{point: take(size), weights: take(most)}
 	s.factors = factorisation{
 		pull: take(size), offsets: take(most), inverseLength: take(most),
-		lower: take(most * most), basis: take(most * size),
+		basis: take(most * size), lower: take(triangle),
 	}
 	s.support, s.supported = make([]int32, 0, size), make([]bool, size)
 	s.side, s.active = make([]int8, p.Samples), make([]activeRow, 0, most)
