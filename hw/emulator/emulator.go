@@ -3,8 +3,8 @@
 // this process or another.
 //
 // The motes behave as Contiki-NG's CSMA does: they queue 8 packets, and repeat a
-// unicast until it is acknowledged, 8 times at most. Frames take turns on the
-// channel and never collide.
+// unicast until it is acknowledged, 8 times unless told otherwise. Frames take
+// turns on the channel and never collide.
 package emulator
 
 import (

@@ -16,7 +16,7 @@ const (
 	maxBacklog = 64 << 10
 	// forgetAfter is how many frames in a row a peer may leave unacknowledged
 	// before it is sought by broadcast, in case its mote has been replaced.
-	forgetAfter = 16
+	forgetAfter = 8
 	// answerAtLeastEvery bounds the broadcasts that pass between two answers.
 	answerAtLeastEvery = 64
 )

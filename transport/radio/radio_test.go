@@ -114,8 +114,9 @@ func TestOneWayLinkCostsFewExtraFrames(t *testing.T) {
 		<-b.delivered
 	}
 	_, _ = a.Close(), b.Close()
-	if sent, answers := a.Stats().Frames, b.Stats().Frames; sent != messages || answers > messages/2 {
-		t.Errorf("%d frames for %d messages, and %d in vain answers", sent, messages, answers)
+	// Broadcasts 1, 2, 4, …, 128 and 192 are answered.
+	if sent, answers := a.Stats().Frames, b.Stats().Frames; sent != messages || answers > 10*maxTransmissions {
+		t.Errorf("%d frames for %d messages, and %d answers in vain", sent, messages, answers)
 	}
 }
 

@@ -5,6 +5,10 @@ import (
 	"adalnet/transport/internal/frame"
 )
 
+// maxTransmissions is twice CSMA's default, to outlast a short fade. A frame that
+// is given up stalls every node until an actor's timer runs out.
+const maxTransmissions = 16
+
 // serve sends to one peer until the transport is closed and nothing is left. It
 // has one frame in the mote at a time: what gathers meanwhile shares the next
 // frame, and a peer that does not answer cannot fill the mote's queue.
@@ -55,7 +59,7 @@ func (t *Transport) transmit(p *peer, payload []byte) {
 	t.mu.Unlock()
 	h := header{tag: t.tag, from: t.config.Station, to: p.station}
 	framed := append(h.append(make([]byte, 0, maxHeader+len(payload)), to.IsBroadcast()), payload...)
-	transmissions, err := t.mote.Send(t.closing, to, framed, 0)
+	transmissions, err := t.mote.Send(t.closing, to, framed, maxTransmissions)
 
 	t.mu.Lock()
 	defer t.mu.Unlock()
