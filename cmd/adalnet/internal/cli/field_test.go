@@ -1,10 +1,13 @@
 package cli
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"adalnet/cmd/adalnet/internal/field"
 	"adalnet/hw/emulator"
@@ -25,6 +28,29 @@ func fieldScenario(t *testing.T) (dir, result string) {
 		}
 	}
 	return dir, filepath.Join(dir, "result.json")
+}
+
+func TestSurveyImportsAndSolves(t *testing.T) {
+	dir, _ := fieldScenario(t)
+	log, surveyed, result := filepath.Join(dir, "log.csv"), filepath.Join(dir, "surveyed"), filepath.Join(dir, "solved.json")
+	mustRun(t, "survey", dir, "--emulate", "--sweeps=3", "--burst=300", "--out", log)
+	mustRun(t, "import", log, "--sinks=ap", "--min-rate=0.1", "--out", surveyed)
+	truth, errTruth := scenario.Load(dir)
+	measured, err := scenario.Load(surveyed)
+	if err = cmp.Or(errTruth, err); err != nil {
+		t.Fatal(err)
+	}
+	for _, link := range truth.Links {
+		from, _ := measured.Index(truth.Nodes[link.From].ID)
+		to, _ := measured.Index(truth.Nodes[link.To].ID)
+		if l, found := measured.Find(from, to); !found || !floats.EqualApprox(measured.Links[l].Rates, link.Rates, 0.1) {
+			t.Errorf("the link %v is not among %v", link, measured.Links)
+		}
+	}
+	mustRun(t, "solve", surveyed, "--out", result)
+	if got := mustRun(t, "traffic", surveyed, result, "--emulate", "--duration=1m"); strings.Contains(got.stdout, " 0 received by sinks") {
+		t.Errorf("printed %s", got.stdout)
+	}
 }
 
 func TestEmulatedTrafficRepeatsWithItsSeed(t *testing.T) {
