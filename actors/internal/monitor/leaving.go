@@ -21,6 +21,9 @@ type leaving struct {
 }
 
 func (m *Monitor) leave() {
+	if m.result != nil {
+		m.addCounts(m.result)
+	}
 	for node := range m.Net.Nodes {
 		if m.Remote != nil && m.Remote(node) {
 			m.leaving.untold = append(m.leaving.untold, transport.Address(node))
@@ -34,7 +37,7 @@ func (m *Monitor) sayFarewell() {
 	if l.tries++; l.tries > farewells {
 		l.untold = nil
 	}
-	l.due = m.watch.now + m.RetryAfter
+	l.due = m.watch.told + m.RetryAfter
 	for _, address := range l.untold {
 		m.send(address, protocol.KindStop, nil)
 	}

@@ -53,6 +53,7 @@ type State struct {
 	Planner    selection.State
 	Best       candidate
 	Lost       []transport.Address
+	Tallies    []protocol.Counts // the latest of every node, lost or not, by address
 	History    []problem.Progress
 	Events     []problem.Event
 	Notes      []string
@@ -79,7 +80,7 @@ type Monitor struct {
 
 // New returns a monitor for a valid model. state is from Config.Persist, or nil.
 func New(c Config, state *State) (*Monitor, error) {
-	m := &Monitor{Config: c}
+	m := &Monitor{Config: c, State: State{Tallies: make([]protocol.Counts, len(c.Net.Nodes))}}
 	m.watch.retry.Longest = longestPoll(c.RetryAfter, c.StallAfter)
 	if state != nil {
 		m.State = *state
@@ -186,16 +187,19 @@ func (m *Monitor) Receive(message *transport.Message) {
 		return
 	}
 	node, known := m.indexOf(message.From)
+	if !known {
+		return
+	}
+	m.watch.heard(node)
 	switch {
-	case !known:
 	case message.Kind == protocol.KindStatus:
 		m.receiveStatus(node, message)
 	case message.Kind != protocol.KindReport || m.reported[node]:
 	case message.Flag < m.Order.Leg: // it has missed the order
-		m.watch.heard(node)
 		m.sendOrder(node)
 	case message.Flag == m.Order.Leg && m.reports[node].Parse(message.Values):
 		m.reported[node] = true
+		m.tally(message.From, m.reports[node].Counts)
 		m.watch.reported(m.RetryAfter)
 		if m.awaited--; m.awaited == 0 {
 			m.check()
@@ -212,8 +216,9 @@ func (m *Monitor) receiveStatus(node int, message *transport.Message) {
 		m.Fail(MismatchError(id))
 	case status.Refusal == protocol.OutOfStep || message.Flag > m.Order.Leg:
 		m.Fail(OutOfStepError(id))
-	default:
+	case !m.reported[node]:
 		m.watch.status(node, status)
+		m.tally(message.From, status.Counts)
 	}
 }
 

@@ -13,31 +13,37 @@ import (
 const (
 	// firstPoll, in units of RetryAfter, leaves a leg time to end by itself.
 	firstPoll = 32
+	// rarestPoll, in the same units, is long enough to spare a slow network.
+	rarestPoll = 24
 	// flagsPerLeg is more exchanges than any leg has.
 	flagsPerLeg = 16 * protocol.MaxLeg
 )
 
-// longestPoll bounds the wait between polls: long enough to spare a slow network,
-// and short enough that a node which counts as silent was asked many times.
+// longestPoll bounds the wait between polls, so that a node which counts as silent
+// was asked many times.
 func longestPoll(retryAfter, stallAfter time.Duration) time.Duration {
-	return min(stallAfter/16, max(16*retryAfter, stallAfter/200))
+	return min(stallAfter/16, rarestPoll*retryAfter)
 }
 
 // watch follows the nodes within a leg, to repeat lost orders and to notice a stall.
 type watch struct {
-	now        time.Duration
+	told       time.Duration // by the last tick
+	now        time.Duration // the time spent watching
 	progressed time.Duration // when a node last reported or raised its flag
 	retry      protocol.Backoff
 	nodes      []sighting
 }
 
-// sighting is the last that was heard of a node that has not reported.
+// sighting is the last that was heard of a node.
 type sighting struct {
 	at     time.Duration
 	status protocol.Status
 }
 
 func (w *watch) newLeg(retryAfter time.Duration) {
+	for i := range w.nodes {
+		w.nodes[i].status = protocol.Status{}
+	}
 	w.progressed = w.now
 	w.retry.Reset(w.now, firstPoll*retryAfter)
 }
@@ -55,22 +61,25 @@ func (w *watch) status(node int, status protocol.Status) {
 	if status.Flag != w.nodes[node].status.Flag {
 		w.progressed = w.now
 	}
-	w.nodes[node] = sighting{w.now, status}
+	w.nodes[node].status = status
 }
 
 // Tick tells the monitor the time, which never goes back.
 func (m *Monitor) Tick(now time.Duration) {
-	m.watch.now = now
-	switch {
+	// A monitor that was kept from running has asked nobody, so a long gap counts little.
+	w := &m.watch
+	w.now, w.told = w.now+min(now-w.told, m.StallAfter/16+1), now
+	switch quiet := w.now - w.progressed; {
 	case m.ended():
 		if now >= m.leaving.due {
 			m.sayFarewell()
 		}
-	case now-m.watch.progressed > m.StallAfter:
+	case quiet > m.StallAfter:
 		m.stall()
-	case m.watch.retry.Due(now):
+	case w.retry.Due(w.now):
 		for node, reported := range m.reported {
-			if !reported {
+			// A node may die after its report, while a peer still lacks its last values.
+			if !reported || quiet > m.StallAfter/4 {
 				m.sendOrder(node) // answered with a report or a status
 			}
 		}
@@ -83,10 +92,9 @@ func (m *Monitor) stall() {
 	var waiting []problem.Wait
 	for node, seen := range m.watch.nodes {
 		switch {
-		case m.reported[node]:
 		case seen.at <= m.watch.now-m.StallAfter/2:
 			silent = append(silent, m.addresses[node])
-		case len(seen.status.Missing) > 0:
+		case len(seen.status.Missing) > 0 && !m.reported[node]:
 			waiting = append(waiting, problem.Wait{Node: m.net.Nodes[node].ID, For: m.ids(seen.status.Missing), Flag: int(seen.status.Flag)})
 		}
 	}

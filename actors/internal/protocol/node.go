@@ -90,11 +90,9 @@ func (n *Node) obey(order Order) error {
 	switch {
 	case order.Leg == n.order.Leg && !n.running:
 		n.post.toMonitor(KindReport, order.Leg, n.values).Repeat()
-	case order.Leg == n.order.Leg:
-		n.tell(order.Leg, n.barrier.Status())
-	case order.Leg < n.order.Leg:
-		// A late copy, unless the monitor has lost its state: it can tell from the leg.
-		n.tell(n.order.Leg, Status{})
+	case order.Leg <= n.order.Leg:
+		// An old order is a late copy, unless the monitor has lost its state: it can tell from the leg.
+		n.tell(n.order.Leg, n.barrier.Status())
 	case order.Setup != nil && order.Setup.Fingerprint != 0 && order.Setup.Fingerprint != n.config.Fingerprint():
 		n.refuse(order.Leg, Mismatch)
 	case order.Setup == nil && (n.program == nil || n.running || order.Leg != n.order.Leg+1):
@@ -111,12 +109,14 @@ func (n *Node) refuse(leg uint32, why Refusal) {
 }
 
 func (n *Node) tell(leg uint32, status Status) {
+	status.Counts = n.post.Counts
 	n.post.toMonitor(KindStatus, leg, status.Append(nil)).Repeat()
 }
 
 func (n *Node) begin(order Order) error {
 	if order.Setup != nil {
-		n.setup = order.Setup
+		// A barrier from before may have ignored what the peers have sent for the new one.
+		n.setup, n.replaying = order.Setup, n.replaying || n.barrier != nil
 		n.program, n.barrier = n.config.Build(n.setup, &n.post)
 		if n.config.Warm != nil && order.Leg == 1 {
 			if err := n.program.Warm(n.config.Warm); err != nil {

@@ -93,19 +93,22 @@ type Status struct {
 	Refusal Refusal
 	Flag    uint32
 	Missing []transport.Address // whose values it lacks
+	Counts
 }
 
 // Append adds the status's values to those given.
 func (s *Status) Append(values []float64) []float64 {
-	return appendAddresses(append(values, float64(s.Refusal), float64(s.Flag)), s.Missing)
+	values = append(values, float64(s.Refusal), float64(s.Flag), s.Messages, s.Bytes, s.Retransmissions, s.Restarts)
+	return appendAddresses(values, s.Missing)
 }
 
 // ParseStatus is the inverse of [Status.Append].
-func ParseStatus(values []float64) (s Status, ok bool) {
-	if len(values) < 2 {
+func ParseStatus(v []float64) (s Status, ok bool) {
+	const fields = 6
+	if len(v) < fields {
 		return s, false
 	}
-	return Status{Refusal(values[0]), uint32(values[1]), parseAddresses(values[2:])}, true
+	return Status{Refusal(v[0]), uint32(v[1]), parseAddresses(v[fields:]), Counts{v[2], v[3], v[4], v[5]}}, true
 }
 
 // Certify fills in a source's figures, for the given shares of its links and a
