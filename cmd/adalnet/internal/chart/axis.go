@@ -132,6 +132,8 @@ func tickLabel(v float64) string {
 	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'g', 12, 64), 64) // 0.30000000000000004 is 0.3
 	if size := math.Abs(v); size < 1e-3 {
 		format = 'e'
+	} else if size < 1e8 {
+		format = 'f'
 	}
 	label := strconv.FormatFloat(v, format, -1, 64)
 	return strings.NewReplacer("e-0", "e−", "e+0", "e", "e+", "e", "-", "−").Replace(label)

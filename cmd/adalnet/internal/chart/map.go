@@ -75,7 +75,7 @@ func (m Map) size() (width, height vg.Length) {
 }
 
 // legendScale enlarges the legend of a large map, which is mostly seen shrunk.
-func (m Map) legendScale() vg.Length { return max(1, m.width()/600) }
+func (m Map) legendScale() vg.Length { return max(1, m.width()/480) }
 
 func (s Symbol) marker(zoom vg.Length) marker {
 	return [...]marker{
@@ -194,7 +194,7 @@ func (m Map) drawNames(c draw.Canvas, points []vg.Point) {
 			if p.Symbol != symbol {
 				continue
 			}
-			name, radius := shorten(p.Name, 16), 1.1*symbol.marker(m.zoom()).radius
+			name, radius := shorten(p.Name, 16), 1.35*symbol.marker(m.zoom()).radius
 			if symbol > lastNamed {
 				name = ""
 			}

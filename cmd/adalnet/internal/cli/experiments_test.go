@@ -58,7 +58,7 @@ func TestReportNamesItsCommandAndWritesFigures(t *testing.T) {
 	mustRun(t, "solve", "--open", "=1+1,ap2", "--json", "--report", "my report.html", "--figures", "a/b", "--figure-format", "svg,PDF")
 	page := strings.NewReplacer("<span>", "", "</span>", "", "&#39;", "'", "&#43;", "+").Replace(experimentFile(t, "my report.html"))
 	if want := "adalnet solve --open '=1+1,ap2' --json --report 'my report.html' --figures a/b --figure-format svg,pdf"; !strings.Contains(page, want) {
-		t.Errorf("the page lacks %q:\n%s", want, page[strings.Index(page, "<pre>"):][:300])
+		t.Errorf("the page lacks %q", want)
 	}
 	if !strings.HasPrefix(experimentFile(t, "a/b/map.pdf"), "%PDF") || !strings.Contains(experimentFile(t, "a/b/map.svg"), "=1+1") {
 		t.Error("the map is not in both formats")

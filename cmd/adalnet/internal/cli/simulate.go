@@ -112,7 +112,7 @@ func readCandidates(cmd *cobra.Command, net *problem.Network, paths []string) (*
 		net, candidates = placed.Net, append(candidates, packets.Candidate{Name: name, Routing: placed.Routing})
 	}
 	for k, c := range candidates {
-		candidates[k].Routing = append(c.Routing, make(problem.Routing, len(net.Links)-len(c.Routing))...)
+		candidates[k].Routing = slices.Concat(c.Routing, make(problem.Routing, len(net.Links)-len(c.Routing)))
 	}
 	return net, candidates, nil
 }

@@ -75,8 +75,11 @@ func (s solution) proof() string {
 	} else {
 		text.WriteString("It meets every constraint.")
 	}
-	if s.Settings.Select == problem.Reweight {
+	switch s.Settings.Select {
+	case problem.Reweight:
 		text.WriteString(" The choice of access points itself is heuristic: another may be better.")
+	case problem.L1:
+		text.WriteString(" Selection by l1 prices the time spent sending to access points, not their number; the default, reweight, usually needs fewer.")
 	}
 	return text.String()
 }

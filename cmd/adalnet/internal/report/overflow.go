@@ -104,6 +104,8 @@ func (s solution) overflowSection() Section {
 	if s.ViolationRatio > 0 {
 		section.Text[0] += fmt.Sprintf(" It is above 0 in %s of cases and above %g in %s. The largest is %s.",
 			Percent(s.ViolationRatio), slight, Percent(overflows.Above(slight)), Number(slices.Max(overflows.Sorted), 2))
+	}
+	if s.ViolationRatio*float64(len(overflows.Sorted)) > 2.5 { // fewer cases make no curve
 		section.Figures = append(section.Figures, Tail(chart.Caption{Name: "overflow-tail", Title: "How often overflow exceeds a level"}, overflows))
 	}
 	return section

@@ -48,7 +48,7 @@ func (s solution) runSection() Section {
 	if len(stages) > 0 {
 		section.Text = append(section.Text, "Choosing access points takes a series of slightly different problems, and the curves jump at the start of each.")
 	}
-	rules := append(stages, s.faultRules()...)
+	rules := slices.Concat(stages, s.faultRules())
 	section.Figures = []chart.Figure{s.objectivePlot(rules), s.accuracyPlot(rules)}
 	if s.Settings.Split == "paper" {
 		section.Figures = append(section.Figures, Residuals(chart.Caption{Name: "residuals", Title: "Residuals of the coupling constraints"}, s.History))

@@ -2,6 +2,7 @@
 package sweep
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 )
@@ -43,7 +44,7 @@ var Dimensions = []Dimension{
 	{Name: "kappa", Symbol: "κ", Default: "0.1", Kind: Real},
 	{Name: "method", Default: "adal", Solver: true},
 	{Name: "split", Default: "link", Solver: true, applies: Point.OnActors},
-	{Name: "encoding", Solver: true, applies: Point.OnActors},
+	{Name: "encoding", Default: "msgpack", Solver: true, applies: Point.OnActors},
 	{Name: "tol", Kind: Real, Solver: true},
 	{Name: "rho", Symbol: "ρ", Kind: Real, Solver: true, applies: Point.OnActors},
 	{Name: "eta", Symbol: "η", Kind: Real, Solver: true, applies: Point.OnActors},
@@ -57,6 +58,8 @@ func riskIsNot(risks ...string) func(Point) bool {
 }
 
 func (d Dimension) appliesTo(p Point) bool { return d.applies == nil || d.applies(p) }
+
+func (d Dimension) column() string { return strings.ReplaceAll(d.Name, "-", "_") }
 
 // label names one value of the dimension in a figure.
 func (d Dimension) label(value string) string {
@@ -105,12 +108,20 @@ func (p Point) Flags() []string {
 	return flags
 }
 
+// show returns the point's value in a dimension that applies to it.
+func (p Point) show(d Dimension) string {
+	if d.Solver {
+		return cmp.Or(p[d.Name], "auto")
+	}
+	return cmp.Or(p[d.Name], "none")
+}
+
 // label names the point by its values in the given dimensions.
 func (p Point) label(dimensions []Dimension) string {
 	var parts []string
 	for _, d := range dimensions {
-		if p[d.Name] != "" {
-			parts = append(parts, d.label(p[d.Name]))
+		if d.appliesTo(p) {
+			parts = append(parts, d.label(p.show(d)))
 		}
 	}
 	return strings.Join(parts, " ")

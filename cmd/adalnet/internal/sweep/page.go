@@ -67,8 +67,7 @@ func (v view) headline() string {
 	case len(best) == 0:
 		return "No point of the sweep has an answer"
 	case len(v.ofModel) == 0 && len(v.ofSolver) > 0:
-		fastest := slices.MinFunc(v.solved, func(a, b Row) int { return cmp.Compare(a.figure("seconds"), b.figure("seconds")) })
-		return fmt.Sprintf("Fastest: %s, in %s s", cmp.Or(fastest.Point.label(v.ofSolver), "automatic settings"), report.Number(fastest.figure("seconds"), 2))
+		return v.leastWork()
 	case len(best) == 1:
 		return fmt.Sprintf("%s overflow with %s; no point does better", overflow(best[0]), sinks(best[0]))
 	default:
@@ -77,10 +76,25 @@ func (v view) headline() string {
 	}
 }
 
+// leastWork names the best settings of the solver: by iterations where those
+// differ and compare, and else by time, which is noisier.
+func (v view) leastWork() string {
+	least := func(column string) Row {
+		return slices.MinFunc(v.solved, func(a, b Row) int { return cmp.Compare(a.figure(column), b.figure(column)) })
+	}
+	best := least("iterations")
+	if slices.ContainsFunc(v.solved, func(row Row) bool { return row.figure("iterations") > best.figure("iterations") }) &&
+		!slices.ContainsFunc(v.solved, func(row Row) bool { return !row.Point.OnActors() }) {
+		return fmt.Sprintf("Fewest iterations: %s, with %s", report.Fixed(best.figure("iterations"), 0), best.Point.label(v.ofSolver))
+	}
+	best = least("seconds")
+	return fmt.Sprintf("Fastest: %s s, with %s", report.Number(best.figure("seconds"), 2), best.Point.label(v.ofSolver))
+}
+
 // tally counts the rows by status.
 func (v view) tally() string {
 	var counts []string
-	for _, status := range []problem.Status{problem.Converged, problem.Infeasible, problem.Limit, problem.Stalled, problem.Interrupted, Failed} {
+	for _, status := range statuses {
 		if n := v.Count(status); n > 0 {
 			counts = append(counts, fmt.Sprintf("%d %s", n, status))
 		}
@@ -108,7 +122,11 @@ func (v view) allPoints() report.Table {
 	for _, row := range v.Rows {
 		var cells []string
 		for _, d := range varied {
-			cells = append(cells, cmp.Or(row.Point[d.Name], report.Missing))
+			cell := report.Missing
+			if d.appliesTo(row.Point) {
+				cell = row.Point.show(d)
+			}
+			cells = append(cells, cell)
 		}
 		table.Add(append(cells, string(row.Status), report.Fixed(row.figure("sinks"), 0), report.Percent(row.figure("violation_ratio")),
 			report.Number(row.figure("objective"), 5), report.Fixed(row.figure("iterations"), 0), report.Fixed(row.figure("seconds"), 2))...)
@@ -146,7 +164,7 @@ func (t *Table) Page(net *problem.Network, solve func(Point) []string) report.Pa
 		})
 	}
 	for _, d := range v.varied {
-		if d.Name != "seed" || len(v.varied) == 1 {
+		if v.worthPlotting(d) {
 			page.Sections = append(page.Sections, report.Section{Heading: "The effect of " + cmp.Or(d.Symbol, d.Name), Figures: v.effects(d)})
 		}
 	}

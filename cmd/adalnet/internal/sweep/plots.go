@@ -28,7 +28,7 @@ func (v view) groupBy(dimensions []Dimension) (groups []group, rest []Dimension)
 		for _, row := range v.solved {
 			label := row.Point.label(dimensions[:used])
 			if label == "" && used > 0 {
-				label = "default"
+				label = "others"
 			}
 			k := slices.IndexFunc(groups, func(g group) bool { return g.label == label })
 			if k < 0 {
@@ -78,6 +78,20 @@ func (v view) tradeOff() []chart.Figure {
 	return []chart.Figure{plot}
 }
 
+func (v view) others(d Dimension) []Dimension {
+	return slices.DeleteFunc(slices.Clone(v.varied), func(other Dimension) bool { return other.Name == d.Name })
+}
+
+// worthPlotting leaves out the seed, which is scatter in the other plots, and a
+// dimension of the model whose effect the others would bury.
+func (v view) worthPlotting(d Dimension) bool {
+	if d.Solver {
+		return d.Name != "seed" || len(v.varied) == 1
+	}
+	_, rest := v.groupBy(v.others(d))
+	return len(rest) == 0 || d.Name == v.ofModel[len(v.ofModel)-1].Name
+}
+
 // effects plots what a dimension changes: the plan, or the work to find it.
 func (v view) effects(d Dimension) []chart.Figure {
 	if d.Solver {
@@ -95,7 +109,7 @@ func (v view) effects(d Dimension) []chart.Figure {
 func (v view) effect(d Dimension, column string, y chart.Axis) chart.Plot {
 	x, place := v.axis(d)
 	plot := chart.Plot{Caption: chart.Caption{Name: column + "-by-" + d.Name, Title: strings.ToUpper(y.Label[:1]) + y.Label[1:] + " by " + x.Label}, X: x, Y: y}
-	groups, rest := v.groupBy(slices.DeleteFunc(slices.Clone(v.varied), func(other Dimension) bool { return other.Name == d.Name }))
+	groups, rest := v.groupBy(v.others(d))
 	for _, g := range groups {
 		rows := slices.DeleteFunc(g.rows, func(row Row) bool { return !d.appliesTo(row.Point) })
 		slices.SortStableFunc(rows, func(a, b Row) int { return cmp.Compare(place(a), place(b)) })
@@ -121,7 +135,7 @@ func (v view) effect(d Dimension, column string, y chart.Axis) chart.Plot {
 // that are not all numbers are categories.
 func (v view) axis(d Dimension) (axis chart.Axis, place func(Row) float64) {
 	axis = chart.Axis{Label: cmp.Or(d.Symbol, d.Name), Integer: d.Kind == Whole}
-	name := func(row Row) string { return cmp.Or(row.Point[d.Name], "default") }
+	name := func(row Row) string { return row.Point.show(d) }
 	var names []string
 	var numbers []float64
 	for _, row := range v.solved {

@@ -12,6 +12,8 @@ import (
 // Failed is the status of a point at which the solver itself failed.
 const Failed problem.Status = "error"
 
+var statuses = []problem.Status{problem.Converged, problem.Infeasible, problem.Limit, problem.Stalled, problem.Interrupted, Failed}
+
 // Row is the outcome at one point.
 type Row struct {
 	Point    Point

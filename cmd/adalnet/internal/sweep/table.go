@@ -4,15 +4,10 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
-	"encoding/csv"
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
 	"slices"
 	"strconv"
-	"strings"
 
 	"adalnet/problem"
 	"adalnet/problem/scenario"
@@ -90,7 +85,7 @@ func (t *Table) Count(status problem.Status) int {
 func header() []string {
 	var columns []string
 	for _, d := range Dimensions {
-		columns = append(columns, strings.ReplaceAll(d.Name, "-", "_"))
+		columns = append(columns, d.column())
 	}
 	return slices.Concat(columns, []string{"status"}, figureColumns, []string{"warm", "selected_sinks", "note", "study", "format"})
 }
@@ -122,65 +117,4 @@ func formatFigure(v float64) string {
 		return strconv.FormatInt(int64(v), 10)
 	}
 	return formatReal(v)
-}
-
-// Load adds the rows of a file that Write wrote for the same study. A file that
-// does not exist has none.
-func (t *Table) Load(path string) error {
-	file, err := os.Open(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	} else if err != nil {
-		return problem.Invalidf("%v", err)
-	}
-	defer func() { _ = file.Close() }() // only read
-	in := csv.NewReader(file)
-	if columns, err := in.Read(); err != nil || !slices.Equal(columns, header()) {
-		return problem.Invalidf("%s:1: cannot resume from a file that is not as this version of adalnet sweep writes it", path)
-	}
-	for {
-		cells, err := in.Read()
-		if errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return problem.Invalidf("%s: %v", path, err)
-		}
-		row, err := t.parseRow(cells)
-		if err != nil {
-			line, _ := in.FieldPos(0)
-			return problem.Invalidf("%s:%d: %v", path, line, err)
-		}
-		t.put(row)
-	}
-}
-
-func (t *Table) parseRow(cells []string) (Row, error) {
-	cell := map[string]string{}
-	for k, column := range header() {
-		cell[column] = cells[k]
-	}
-	switch {
-	case cell["format"] != tableFormat:
-		return Row{}, fmt.Errorf("the row has format %q, not %s", cell["format"], tableFormat)
-	case cell["study"] != t.study:
-		return Row{}, errors.New("the row is of another scenario, or of other --open, --closed, --no-search or --one-hop: give another --out")
-	}
-	row := Row{
-		Point: Point{}, Status: problem.Status(cell["status"]), Warm: cell["warm"] == "true",
-		Figures: map[string]float64{}, Selected: cell["selected_sinks"], Note: cell["note"],
-	}
-	for k, d := range Dimensions {
-		row.Point[d.Name] = cells[k]
-	}
-	for _, column := range figureColumns {
-		if cell[column] == "" {
-			continue
-		}
-		v, err := strconv.ParseFloat(cell[column], 64)
-		if err != nil {
-			return Row{}, fmt.Errorf("%s is %q, which is not a number", column, cell[column])
-		}
-		row.Figures[column] = v
-	}
-	return row, nil
 }
