@@ -26,9 +26,9 @@ import (
 	"adalnet/transport/wire"
 )
 
-// RetryAfter is the transport's [transport.Traits.RetryAfter]. It is long, since
-// messages are lost only with a connection.
-const RetryAfter = 200 * time.Millisecond
+// RetryAfter is the transport's [transport.Traits.RetryAfter]. Messages are lost
+// only with a connection.
+const RetryAfter = 50 * time.Millisecond
 
 const (
 	maxPayload = 1 << 20 // well below gRPC's limit on a message

@@ -15,6 +15,7 @@ import (
 	"adalnet/cmd/adalnet/internal/deploy"
 	"adalnet/cmd/adalnet/internal/solver"
 	"adalnet/problem"
+	"adalnet/transport"
 )
 
 func init() { commands = append(commands, newNodeCommand) }
@@ -53,8 +54,6 @@ Exit codes: 0 the run ended, 1 failure, 2 bad flags or input, 4 stopped early.`,
 			err := n.run(cmd, cmp.Or(args...))
 			if n.child && errors.Is(err, context.Canceled) {
 				return nil // the parent asked for it
-			} else if n.child && err != nil {
-				return fmt.Errorf("process %s: %w", n.process, err)
 			}
 			return err
 		},
@@ -101,14 +100,17 @@ func (n *nodeCommand) run(cmd *cobra.Command, dir string) error {
 		return err
 	}
 	if n.child {
-		fmt.Fprintln(cmd.OutOrStdout(), "listening")
+		site.Opened = func() { fmt.Fprintln(cmd.OutOrStdout(), "listening") }
 		return serveNodes(ctx, net, request)
 	}
-	stderr.notef("process %s serves %d of %d nodes over %s", n.process, len(hosted), len(net.Nodes), site.Traits().Name)
+	site.Opened = func() {
+		stderr.notef("process %s serves %d of %d nodes over %s", n.process, len(hosted), len(net.Nodes), site.Traits().Name)
+	}
 	err = serveNodes(ctx, net, request)
-	s := site.Stats()
-	stderr.notef("process %s sent %d frames of %d bytes in all, dropped %d, and refused %d malformed, %d foreign and %d replayed",
-		n.process, s.Frames, s.Bytes, s.Dropped, s.Malformed, s.Foreign, s.Replayed)
+	if s := site.Stats(); s != (transport.Stats{}) {
+		stderr.notef("process %s sent %d frames of %d bytes in all, dropped %d, and refused %d malformed, %d foreign and %d replayed",
+			n.process, s.Frames, s.Bytes, s.Dropped, s.Malformed, s.Foreign, s.Replayed)
+	}
 	return err
 }
 

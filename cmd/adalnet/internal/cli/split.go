@@ -96,7 +96,7 @@ func (s *splitCommand) run(cmd *cobra.Command, dir string) error {
 	if err := plan.Write(s.out); err != nil {
 		return err
 	}
-	fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s: %d processes, with %d of %d links between them.\n", file.Path, len(file.Processes), plan.Cut(), len(net.Links))
+	fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s: %d of %d links cross between processes.\n", file.Path, plan.Cut(), len(net.Links))
 	s.printCommands(cmd.OutOrStdout(), file, cmp.Or(dir, "."))
 	return nil
 }

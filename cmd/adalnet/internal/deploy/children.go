@@ -20,9 +20,11 @@ import (
 const farewell = 5 * time.Second
 
 type child struct {
+	name   string
 	cmd    *exec.Cmd
 	input  io.WriteCloser
-	output io.Reader
+	listen chan bool // says once whether the child got as far as listening
+	ended  chan struct{}
 }
 
 // Launch runs this program once for each process with start = "child", with the
@@ -37,48 +39,59 @@ func (f *File) Launch(args func(process string) []string, stderr io.Writer) (sto
 		}
 		stopping.Wait()
 	}
-	names := f.Started(Child)
-	for _, name := range names {
-		c, err := f.spawn(args(name), stderr)
+	for _, name := range f.Started(Child) {
+		c, err := f.spawn(name, args(name), stderr)
 		if err != nil {
 			stop()
 			return nil, fmt.Errorf("starting process %s: %w", name, err)
 		}
 		children = append(children, c)
 	}
-	for i, c := range children {
-		if _, err := bufio.NewReader(c.output).ReadString('\n'); err != nil {
+	for _, c := range children {
+		if !<-c.listen {
 			stop()
-			return nil, fmt.Errorf("process %s did not start: %v", names[i], c.cmd.ProcessState)
+			return nil, fmt.Errorf("process %s did not start", c.name)
 		}
 	}
 	return stop, nil
 }
 
-func (f *File) spawn(args []string, stderr io.Writer) (*child, error) {
+func (f *File) spawn(name string, args []string, stderr io.Writer) (*child, error) {
 	program, err := os.Executable()
 	if err != nil {
 		return nil, err
 	}
-	c := &child{cmd: exec.Command(program, args...)}
+	c := &child{name: name, cmd: exec.Command(program, args...), listen: make(chan bool, 1), ended: make(chan struct{})}
 	c.cmd.Stderr = stderr
 	if c.input, err = c.cmd.StdinPipe(); err != nil {
 		return nil, err
 	}
-	if c.output, err = c.cmd.StdoutPipe(); err != nil {
+	output, err := c.cmd.StdoutPipe()
+	if err != nil {
 		return nil, err
 	}
 	if err := c.cmd.Start(); err != nil {
 		return nil, err
 	}
 	_ = json.NewEncoder(c.input).Encode(f) // if the child is gone, it will not answer either
+	go c.follow(output, stderr)
 	return c, nil
+}
+
+// follow reports a child that fails, but leaves the run to stall or to drop its nodes.
+func (c *child) follow(output io.Reader, stderr io.Writer) {
+	defer close(c.ended)
+	_, err := bufio.NewReader(output).ReadString('\n')
+	c.listen <- err == nil
+	if err := c.cmd.Wait(); err != nil {
+		fmt.Fprintf(stderr, "adalnet: process %s ended: %v\n", c.name, err)
+	}
 }
 
 func (c *child) stop() {
 	_ = c.input.Close() // fails only if the child is gone
 	kill := time.AfterFunc(farewell, func() { _ = c.cmd.Process.Kill() })
-	_ = c.cmd.Wait() // the child has reported its own failure
+	<-c.ended
 	kill.Stop()
 }
 

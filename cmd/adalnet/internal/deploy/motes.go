@@ -2,12 +2,17 @@ package deploy
 
 import (
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
 	"adalnet/cmd/adalnet/internal/field"
 	"adalnet/hw/emulator"
 )
+
+// unpacedCoherence speeds up fading as much as frames are sped up when nothing
+// waits for them. Otherwise one fade would outlast many iterations.
+const unpacedCoherence = time.Millisecond
 
 // emulated returns the processes that have emulated motes, in the motes' order.
 func (f *File) emulated() (processes []int) {
@@ -23,6 +28,9 @@ func (f *File) emulated() (processes []int) {
 func (p *Plan) emulate() (*emulator.Emulator, error) {
 	processes, listed, recorded := p.emulated(), p.rangeListed(), p.scenarioRates()
 	config := emulator.Config{Motes: len(processes), Seed: p.Emulator.Seed, RealTime: p.Emulator.RealTime}
+	if !config.RealTime {
+		config.Coherence = unpacedCoherence
+	}
 	for sender, from := range processes {
 		config.Baud = max(config.Baud, p.Processes[from].Baud)
 		for receiver, to := range processes {

@@ -17,7 +17,7 @@ import (
 // How long to wait for an answer over one radio hop.
 const (
 	moteRetry    = 500 * time.Millisecond
-	unpacedRetry = 50 * time.Millisecond
+	unpacedRetry = 30 * time.Millisecond
 )
 
 // Plan is a deployment laid over a network.

@@ -12,7 +12,8 @@ import (
 const (
 	ipCost    = 1
 	frameCost = MaxProcesses
-	// A frame on a one-way link is broadcast once, without acknowledgement.
+	// A frame counts once it is acknowledged. Over a one-way link it never is, and
+	// is broadcast blindly, which is taken to cost this many times more.
 	oneWayFactor = 4
 	faintest     = 1e-3 // a link that delivers less is no link
 )
@@ -50,11 +51,8 @@ func (f *File) direct(from, to int, listed bool, among ...Carrier) hop {
 		case c != Radio:
 			return hop{c, to, ipCost}
 		case f.delivery(from, to, listed) >= faintest:
-			cost := frameCost / f.delivery(from, to, listed)
-			if f.delivery(to, from, listed) < faintest {
-				cost *= oneWayFactor
-			}
-			return hop{c, to, int64(cost)}
+			acknowledged := max(f.delivery(to, from, listed), 1.0/oneWayFactor)
+			return hop{c, to, int64(frameCost / f.delivery(from, to, listed) / acknowledged)}
 		}
 	}
 	return hop{}

@@ -38,8 +38,8 @@ process = [{name = "a", radio = "x", hears = {%s}}, {name = "b", radio = "y", he
 		{three + `pair = [{between = ["a", "b"], via = "remote"}]`, "a remote b", "b remote a"},
 		{three + `pair = [{between = ["b", "a"], via = "radio"}]`, "a radio b", "b radio a"},
 		{three + `pair = [{between = ["a", "b"], via = "none"}]`, "a udp c udp b", "b udp c udp a"},
-		{motes("b = 0.9, c = 0.9", "a = 0.2, c = 0.9", "a = 0.9, b = 0.9"), "a radio c radio b", "b radio a"},
-		{motes("c = 1", "a = 1", "b = 1"), "a radio b", "b radio c radio a"}, // a ring of one-way links
+		{motes("b = 0.9, c = 0.9", "a = 0.2, c = 0.9", "a = 0.9, b = 0.9"), "a radio c radio b", "b radio c radio a"}, // acknowledgements count too
+		{motes("c = 1", "a = 1", "b = 1"), "a radio b", "b radio c radio a"},                                          // a ring of one-way links
 	} {
 		p := mustPlan(t, c.file, unlinked(t, 2))
 		if there, back := route(p, 0, 1), route(p, 1, 0); there != c.there || back != c.back {

@@ -18,6 +18,9 @@ import (
 // transport. Each keeps its own carriers, so messages between two of them
 // really cross sockets or motes.
 type Site struct {
+	// Opened, if not nil, is called once all carriers are open.
+	Opened func()
+
 	plan     *Plan
 	traits   transport.Traits
 	encoding wire.Encoding
@@ -99,6 +102,9 @@ func (s *Site) Open(deliver func(*transport.Message)) error {
 		return errors.Join(err, s.Close())
 	}
 	s.watching.Go(s.watch)
+	if s.Opened != nil {
+		s.Opened()
+	}
 	return nil
 }
 
