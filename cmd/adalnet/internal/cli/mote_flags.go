@@ -2,6 +2,8 @@ package cli
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -94,6 +96,10 @@ func (f *moteFlags) atSite(cmd *cobra.Command, ports []field.Port, net *problem.
 	start, err := f.startTime()
 	if err == nil {
 		err = field.Record(out, func(w io.Writer) error { return procedure(site, w, start) })
+	}
+	if errors.Is(err, context.Canceled) {
+		log("Interrupted.")
+		err = exitCode(exitStoppedEarly)
 	}
 	return cmp.Or(err, site.Close())
 }

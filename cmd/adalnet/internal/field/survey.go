@@ -130,8 +130,11 @@ func (r *surveyRun) sweep(ctx context.Context, sweep int) error {
 	}
 	r.note(heard, sweep)
 	r.write(sweep, begin)
+	if err := r.log.Flush(); err != nil {
+		return err
+	}
 	r.outcome.Sweeps++
-	return r.log.Flush()
+	return nil
 }
 
 func (r *surveyRun) note(heard [][]arrival, sweep int) {
