@@ -64,15 +64,18 @@ func (s *setting) nodeConfig(node int, sender protocol.Sender) protocol.Config {
 
 // monitorConfig configures the monitor, all but its Persist and Progress.
 func (s *setting) monitorConfig(sender protocol.Sender) monitor.Config {
-	return monitor.Config{
+	config := monitor.Config{
 		Net: s.net, Model: s.model, Tolerance: s.Tolerance, MaxIterations: s.MaxIterations,
 		CheckEvery: s.CheckEvery, Search: !s.NoSearch, Encoding: s.Encoding,
 		RetryAfter: s.traits.RetryAfter, StallAfter: s.StallAfter, DropSilent: s.DropSilent,
-		Remote:      func(node int) bool { return !s.hosts(node) },
 		Fingerprint: s.fingerprint,
 		Step:        splits[s.Split].step,
 		Sender:      sender,
 	}
+	if s.Hosted != nil {
+		config.Remote = func(node int) bool { return !s.Hosted(node) }
+	}
+	return config
 }
 
 // timedProgress returns the monitor's Progress for a run with the given stopwatch.

@@ -95,9 +95,15 @@ func New(c Config, state *State) (*Monitor, error) {
 
 // Start orders the first leg, or the one that a saved state was in.
 func (m *Monitor) Start() {
-	if m.Order.Leg == 0 {
+	switch left := m.MaxIterations - m.Order.Done; {
+	case m.Order.Leg == 0:
 		m.setUp(1)
-	} else {
+	case left <= 0:
+		m.haltAtLimit()
+	case m.Remote == nil:
+		m.Order.Iterations = min(m.Order.Iterations, left)
+		m.announce()
+	default: // other processes may be well into the leg
 		m.announce()
 	}
 }
@@ -133,7 +139,7 @@ func (m *Monitor) order(d selection.Decision, setUp bool) {
 		d.Iterations = min(m.CheckEvery, protocol.MaxLeg)
 	}
 	if done >= m.MaxIterations {
-		m.Halt(problem.Limit, fmt.Sprintf("stopped at the limit of %d iterations", m.MaxIterations))
+		m.haltAtLimit()
 		return
 	}
 	m.Order = protocol.Order{Leg: m.Order.Leg + 1, Done: done, Iterations: min(d.Iterations, m.MaxIterations-done)}
@@ -149,6 +155,10 @@ func (m *Monitor) order(d selection.Decision, setUp bool) {
 		}
 	}
 	m.announce()
+}
+
+func (m *Monitor) haltAtLimit() {
+	m.Halt(problem.Limit, fmt.Sprintf("stopped at the limit of %d iterations", m.MaxIterations))
 }
 
 func (m *Monitor) announce() {

@@ -1,0 +1,250 @@
+package actors_test
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"hash/fnv"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"adalnet/actors"
+	"adalnet/actors/internal/protocol"
+	"adalnet/problem"
+	"adalnet/problem/problemtest"
+	"adalnet/transport"
+	"adalnet/transport/faults"
+)
+
+var (
+	schedules     = flag.Int("schedules", 1000, "how many fault schedules to simulate for each split")
+	firstSchedule = flag.Uint64("first-schedule", 0, "the seed of the first of them")
+)
+
+var bothSplits = []actors.Split{actors.LinkSplit}
+
+// schedulesPerProblem share one clean run.
+const schedulesPerProblem = 10
+
+// trial is a small problem and its result without faults.
+type trial struct {
+	net     *problem.Network
+	model   problem.Model
+	options actors.Options
+	clean   *problem.Result
+}
+
+// newTrial draws a problem that takes at least one leg. Most stop at a low limit:
+// the iterates after a few short legs show a fault as well as converged ones do.
+func newTrial(t *testing.T, split actors.Split, seed uint64) *trial {
+	t.Helper()
+	for random := rand.New(rand.NewPCG(seed, 7)); ; {
+		c := &trial{net: problemtest.RandomNetwork(random.Uint64()), model: problem.DefaultModel()}
+		c.options = actors.Options{Split: split, CheckEvery: 1 + random.IntN(5), MaxIterations: 8, Tolerance: 0.03}
+		c.model.Risk = []string{"avar", "semideviation", "mean"}[random.IntN(3)]
+		c.model.Sigma = float64(random.IntN(2))
+		if random.IntN(3) == 0 {
+			c.model.Select = problem.L1
+		}
+		if random.IntN(16) == 0 {
+			c.options.CheckEvery, c.options.MaxIterations = 0, 150
+		}
+		if random.IntN(4) == 0 {
+			c.options.Encoding.Bits, c.options.Encoding.Scale = 32, 1<<16
+		}
+		switch variant := random.IntN(4); {
+		case split == actors.PaperSplit:
+			c.options.OneHop = variant == 0
+		case variant == 0:
+			c.options.Method = actors.ADMM
+		case variant == 1:
+			c.model.Utility, c.model.TotalRate = problem.MinRate, 3
+		}
+		var err error
+		if c.clean, err = actors.Solve(t.Context(), c.net, c.model, c.options); err != nil {
+			t.Fatal(err)
+		}
+		if c.clean.Iterations > 0 {
+			return c
+		}
+	}
+}
+
+// recoverable draws a plan with some of every fault that a run must survive.
+func (c *trial) recoverable(seed uint64) faults.Plan {
+	random := rand.New(rand.NewPCG(seed, 11))
+	sometimes := func(most float64) float64 {
+		return float64(random.IntN(2)) * math.Round(100*most*random.Float64()) / 100
+	}
+	span := func(most float64) time.Duration { return time.Duration(sometimes(most) * float64(time.Millisecond)) }
+	node := func() string { return c.net.Nodes[random.IntN(len(c.net.Nodes))].ID }
+	iteration := func() int { return random.IntN(c.clean.Iterations + 1) }
+
+	plan := faults.Plan{Noise: []faults.Noise{{
+		Drop: sometimes(0.4), Duplicate: sometimes(0.4), Reorder: sometimes(0.6), Corrupt: sometimes(0.1), Delay: span(2), Jitter: span(20),
+	}}}
+	switch scope := (faults.Scope{From: node(), Both: random.IntN(2) == 0}); random.IntN(8) {
+	case 0:
+		plan.Noise = append(plan.Noise, faults.Noise{Scope: scope, Drop: 0.3, Burst: 6})
+	case 1:
+		plan.Noise = append(plan.Noise, faults.Noise{Scope: scope, Drop: 0.6})
+	case 2: // copies that come legs too late
+		plan.Noise = append(plan.Noise, faults.Noise{Scope: scope, Duplicate: 0.5, Jitter: time.Second})
+	case 3:
+		plan.Slow = []faults.Slow{{Node: node(), By: 5 * time.Millisecond}}
+	case 4, 5:
+		plan.Partitions = []faults.Partition{{Nodes: []string{node(), node()}, At: iteration(), For: time.Millisecond + span(100)}}
+	}
+	for range random.IntN(4) {
+		plan.Crashes = append(plan.Crashes, faults.Moment{Node: node(), At: iteration()})
+	}
+	return plan
+}
+
+// run simulates one schedule, and returns what it finds wrong.
+func (c *trial) run(ctx context.Context, seed uint64) error {
+	options := c.options
+	options.Faults, options.Seed = c.recoverable(seed), seed
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	// A restarted node falls back, but repeats only what it has done before. So the
+	// rule is on the highest flag that each node has reached.
+	highest := make([]uint32, len(c.net.Nodes))
+	got, err := actors.Simulate(ctx, c.net, c.model, options, func(d actors.Delivery) {
+		node := int(d.Message.To)
+		if d.Message.To == transport.Monitor || d.Flags[node] <= highest[node] {
+			return
+		}
+		highest[node] = d.Flags[node]
+		for _, l := range slices.Concat(c.net.Out(node), c.net.In(node)) {
+			link := c.net.Links[l]
+			if peer := link.From + link.To - node; c.net.MeanRate(l) > 0 && highest[node] > highest[peer]+1 {
+				stop(fmt.Errorf("flags apart: node %d is at %d and its neighbour %d at %d", node, highest[node], peer, highest[peer]))
+			}
+		}
+	})
+	switch {
+	case err == nil && ctx.Err() != nil:
+		err = context.Cause(ctx)
+	case err == nil && got.Status == problem.Stalled:
+		err = fmt.Errorf("deadlock: %v", got.Waiting)
+	case err == nil:
+		err = sameResult(got, c.clean)
+	}
+	if err != nil {
+		return fmt.Errorf("%w\nunder %v\nreplay with -first-schedule %d -schedules 1", err, options.Faults, seed)
+	}
+	return nil
+}
+
+// sameResult compares, bit for bit, all that faults must not change.
+func sameResult(got, want *problem.Result) error {
+	essence := func(r *problem.Result) string {
+		return fmt.Sprintf("%s after %d iterations, %d messages and %d bytes: %x ≥ %x, %v",
+			r.Status, r.Iterations, r.Messages, r.Bytes, r.Objective, r.LowerBound, r.Routing)
+	}
+	if essence(got) != essence(want) {
+		return fmt.Errorf("results differ:\n got %.400s\nwant %.400s", essence(got), essence(want))
+	}
+	return nil
+}
+
+// firstFailure runs schedules until one fails.
+func firstFailure(t *testing.T, trials func(problem uint64) *trial, first uint64, count int) error {
+	var c *trial
+	for seed := first; seed < first+uint64(count); seed++ {
+		if c == nil || seed%schedulesPerProblem == 0 {
+			c = trials(seed / schedulesPerProblem)
+		}
+		if err := c.run(t.Context(), seed); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func TestFaultSchedules(t *testing.T) {
+	for _, split := range bothSplits {
+		t.Run(string(split), func(t *testing.T) {
+			trials := func(seed uint64) *trial { return newTrial(t, split, seed) }
+			if err := firstFailure(t, trials, *firstSchedule, *schedules); err != nil {
+				t.Fatal(err)
+			}
+		})
+	}
+}
+
+// forgetful breaks the previous-flag rule: it never repeats the values of a flag
+// that it has left behind.
+type forgetful struct{ protocol.Barrier }
+
+func (b forgetful) Accept(m *transport.Message) {
+	if m.Kind == protocol.KindAsk && m.Flag+1 == b.Flag() {
+		m = m.Clone()
+		m.Kind = protocol.KindValues
+	}
+	b.Barrier.Accept(m)
+}
+
+// hasty does not wait for its peers at flag 3.
+type hasty struct{ protocol.Barrier }
+
+func (b hasty) Complete() bool { return b.Flag() == 3 || b.Barrier.Complete() }
+
+// sloppy reads repeated values in single precision.
+type sloppy struct{ protocol.Barrier }
+
+func (b sloppy) Accept(m *transport.Message) {
+	if m.Kind == protocol.KindAsk {
+		m = m.Clone()
+		for i, v := range m.Values {
+			m.Values[i] = float64(float32(v))
+		}
+	}
+	b.Barrier.Accept(m)
+}
+
+func TestFaultSchedulesCatchABrokenProtocol(t *testing.T) {
+	for symptom, broken := range map[string]func(protocol.Barrier) protocol.Barrier{
+		"deadlock":       func(b protocol.Barrier) protocol.Barrier { return forgetful{b} },
+		"flags apart":    func(b protocol.Barrier) protocol.Barrier { return hasty{b} },
+		"results differ": func(b protocol.Barrier) protocol.Barrier { return sloppy{b} },
+	} {
+		for _, split := range bothSplits {
+			t.Run(fmt.Sprint(split, " ", symptom), func(t *testing.T) {
+				trials := []*trial{newTrial(t, split, 0), newTrial(t, split, 1), newTrial(t, split, 2), newTrial(t, split, 3)}
+				actors.Tamper(t, split, func(_ int, p protocol.Program, b protocol.Barrier) (protocol.Program, protocol.Barrier) {
+					return p, broken(b)
+				})
+				err := firstFailure(t, func(i uint64) *trial { return trials[i] }, 0, len(trials)*schedulesPerProblem)
+				if err == nil || !strings.HasPrefix(err.Error(), symptom) {
+					t.Errorf("the schedules found: %v", err)
+				}
+			})
+		}
+	}
+}
+
+func TestASeedReplaysExactly(t *testing.T) {
+	for _, split := range bothSplits {
+		c := newTrial(t, split, 1)
+		c.options.Faults = plan(t, "drop=0.2,dup=0.2,reorder=0.2,corrupt=0.1,jitter=3ms,crash=s1@1")
+		trace := func(seed uint64) uint64 {
+			digest := fnv.New64()
+			c.options.Seed = seed
+			result, err := actors.Simulate(t.Context(), c.net, c.model, c.options, func(d actors.Delivery) { fmt.Fprintln(digest, d.Time, *d.Message) })
+			if err != nil {
+				t.Fatal(err)
+			}
+			fmt.Fprintln(digest, result.Seconds, result.Drops, result.Retransmissions, result.Events)
+			return digest.Sum64()
+		}
+		if first := trace(1); first != trace(1) || first == trace(2) {
+			t.Errorf("split %s: the messages do not depend on the seed alone", split)
+		}
+	}
+}
