@@ -62,8 +62,8 @@ type Config struct {
 type Transport struct {
 	config   Config
 	listener net.Listener
-	target   string    // the id of the run's PID at every end
-	writers  []*writer // nil where Config.Peers is ""
+	target   string // the id of the run's PID at every end
+	outboxes carrier.Outboxes
 	tally    carrier.Tally
 
 	server           *grpc.Server
@@ -77,13 +77,7 @@ func New(listener net.Listener, c Config) (*Transport, error) {
 	if err := c.validate(listener.Addr()); err != nil {
 		return nil, fmt.Errorf("remote: %w", err)
 	}
-	t := &Transport{config: c, listener: listener, target: targetOf(c.Run), writers: make([]*writer, len(c.Peers))}
-	for index, address := range c.Peers {
-		if address != "" {
-			t.writers[index] = &writer{Transport: t, address: address, outbox: carrier.NewOutbox(c.Encoding), warn: carrier.FirstOnly(c.Warn)}
-		}
-	}
-	return t, nil
+	return &Transport{config: c, listener: listener, target: targetOf(c.Run), outboxes: carrier.NewOutboxes(c.Peers, c.Encoding)}, nil
 }
 
 // targetOf includes the version of the payloads.
@@ -121,8 +115,9 @@ func (t *Transport) Open(deliver func(*transport.Message)) error {
 	)
 	protoactor.RegisterRemotingServer(t.server, &reader{Transport: t, deliver: deliver})
 	t.serving.Go(func() { _ = t.server.Serve(t.listener) }) // fails only once Close has begun
-	for _, w := range t.writers {
-		if w != nil {
+	for peer, outbox := range t.outboxes {
+		if outbox != nil {
+			w := &writer{Transport: t, address: t.config.Peers[peer], outbox: outbox, warn: carrier.FirstOnly(t.config.Warn)}
 			t.writing.Go(func() { w.run(ctx) })
 		}
 	}
@@ -131,8 +126,7 @@ func (t *Transport) Open(deliver func(*transport.Message)) error {
 
 // Send implements [transport.Transport].
 func (t *Transport) Send(m *transport.Message) {
-	index, ok := t.config.NextHop(m.To)
-	if !ok || index < 0 || index >= len(t.writers) || t.writers[index] == nil || !t.writers[index].outbox.Put(m) {
+	if !t.outboxes.Put(m, t.config.NextHop) {
 		t.tally.Dropped.Add(1)
 	}
 }
@@ -148,11 +142,7 @@ func (t *Transport) Stats() transport.Stats { return t.tally.Stats() }
 // Close implements [transport.Transport].
 func (t *Transport) Close() (err error) {
 	t.closing.Do(func() {
-		for _, w := range t.writers {
-			if w != nil {
-				w.outbox.Close()
-			}
-		}
+		t.outboxes.Close()
 		if t.server == nil {
 			err = t.listener.Close()
 			return

@@ -38,8 +38,11 @@ func (w *writer) run(ctx context.Context) {
 	defer w.hangUp()
 	for batch := w.outbox.Take(); batch != nil && ctx.Err() == nil; batch = w.outbox.Take() {
 		for payload := range batch.Payloads(maxPayload) {
-			// The first try may only find out that the peer has restarted.
-			if w.send(ctx, payload) != nil && w.send(ctx, payload) != nil {
+			err := w.send(ctx, payload)
+			if err != nil { // that may only have shown that the peer has restarted
+				err = w.send(ctx, payload)
+			}
+			if err != nil {
 				w.tally.Dropped.Add(1)
 			}
 		}

@@ -30,7 +30,7 @@ type peer struct {
 
 func newPeer(t *Transport, index int) *peer {
 	p := &peer{
-		Transport: t, index: index, outbox: carrier.NewOutbox(t.config.Encoding), pass: newPass(),
+		Transport: t, index: index, outbox: t.outboxes[index], pass: newPass(),
 		warn: carrier.FirstOnly(t.config.Warn), sealer: newSealer(t.config.Key, t.config.Run),
 	}
 	if address, err := netip.ParseAddrPort(t.config.Peers[index]); err == nil {

@@ -18,8 +18,10 @@ import (
 )
 
 const (
-	// MinDatagram and MaxDatagram bound [Config.MaxDatagram].
-	MinDatagram, MaxDatagram = 128, 65507
+	// MinDatagram is the least [Config.MaxDatagram].
+	MinDatagram = 128
+	// MaxDatagram is the greatest, which is all that UDP can carry.
+	MaxDatagram = 65507
 	// RetryAfter is the transport's [transport.Traits.RetryAfter].
 	RetryAfter = 20 * time.Millisecond
 
@@ -53,10 +55,11 @@ type Config struct {
 // Transport is one end of a run over UDP. It delivers whatever it is sent,
 // whoever that is for.
 type Transport struct {
-	config Config
-	conn   *net.UDPConn
-	peers  []*peer // nil where Config.Peers is ""
-	tally  carrier.Tally
+	config   Config
+	conn     *net.UDPConn
+	peers    []*peer // nil where Config.Peers is ""
+	outboxes carrier.Outboxes
+	tally    carrier.Tally
 
 	stop              context.CancelFunc
 	senders, receiver sync.WaitGroup
@@ -71,8 +74,9 @@ func New(conn *net.UDPConn, c Config) (*Transport, error) {
 	}
 	_ = conn.SetReadBuffer(socketBuffer) // with less, more of a burst is lost and sent again
 	t := &Transport{config: c, conn: conn, peers: make([]*peer, len(c.Peers)), stop: func() {}}
-	for index, address := range c.Peers {
-		if address != "" {
+	t.outboxes = carrier.NewOutboxes(c.Peers, c.Encoding)
+	for index, outbox := range t.outboxes {
+		if outbox != nil {
 			t.peers[index] = newPeer(t, index)
 		}
 	}
@@ -113,14 +117,13 @@ func (t *Transport) Open(deliver func(*transport.Message)) error {
 
 // Send implements [transport.Transport].
 func (t *Transport) Send(m *transport.Message) {
-	index, ok := t.config.NextHop(m.To)
-	if p := t.peer(index); !ok || p == nil || !p.outbox.Put(m) {
+	if !t.outboxes.Put(m, t.config.NextHop) {
 		t.tally.Dropped.Add(1)
 	}
 }
 
 func (t *Transport) peer(index int) *peer {
-	if index < 0 || index >= len(t.peers) {
+	if index >= len(t.peers) {
 		return nil
 	}
 	return t.peers[index]
@@ -137,11 +140,7 @@ func (t *Transport) Stats() transport.Stats { return t.tally.Stats() }
 // Close implements [transport.Transport].
 func (t *Transport) Close() (err error) {
 	t.closing.Do(func() {
-		for _, p := range t.peers {
-			if p != nil {
-				p.outbox.Close()
-			}
-		}
+		t.outboxes.Close()
 		// A sender may still need its first token, so the receiver goes last.
 		grace := time.AfterFunc(5*RetryAfter, t.stop)
 		t.senders.Wait()

@@ -70,3 +70,32 @@ func (o *Outbox) Close() {
 		close(o.filled)
 	}
 }
+
+// Outboxes has an outbox for each peer, and nil for those that get no messages.
+type Outboxes []*Outbox
+
+// NewOutboxes makes an outbox for each address that is not "".
+func NewOutboxes(addresses []string, e wire.Encoding) Outboxes {
+	all := make(Outboxes, len(addresses))
+	for peer, address := range addresses {
+		if address != "" {
+			all[peer] = NewOutbox(e)
+		}
+	}
+	return all
+}
+
+// Put queues m for its next hop, and reports false if it had to drop it.
+func (all Outboxes) Put(m *transport.Message, nextHop func(transport.Address) (int, bool)) bool {
+	peer, ok := nextHop(m.To)
+	return ok && peer >= 0 && peer < len(all) && all[peer] != nil && all[peer].Put(m)
+}
+
+// Close closes every outbox.
+func (all Outboxes) Close() {
+	for _, outbox := range all {
+		if outbox != nil {
+			outbox.Close()
+		}
+	}
+}

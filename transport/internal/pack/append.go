@@ -30,12 +30,12 @@ var bigEndian = binary.BigEndian
 
 // AppendInt appends the shortest form of v, which must fit an int32 or a uint32.
 func AppendInt(b []byte, v int64) []byte {
-	switch size := IntSize(v); {
-	case size == 1:
+	switch IntSize(v) {
+	case 1:
 		return append(b, byte(v))
-	case size == 2:
+	case 2:
 		return append(b, signed(v, uint8Tag, int8Tag), byte(v))
-	case size == 3:
+	case 3:
 		return bigEndian.AppendUint16(append(b, signed(v, uint16Tag, int16Tag)), uint16(v))
 	}
 	return bigEndian.AppendUint32(append(b, signed(v, uint32Tag, int32Tag)), uint32(v))

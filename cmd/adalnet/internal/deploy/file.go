@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
@@ -163,6 +164,8 @@ func readText(path string) ([]byte, error) {
 	return text, err
 }
 
+var decoderJargon = regexp.MustCompile(`^toml: |struct field \S+ of type |deploy\.`)
+
 func parse(path string, text []byte) (*File, error) {
 	f := &File{Path: path, lines: strings.Split(string(text), "\n")}
 	err := toml.NewDecoder(bytes.NewReader(text)).DisallowUnknownFields().Decode(f)
@@ -176,9 +179,9 @@ func parse(path string, text []byte) (*File, error) {
 		return nil, place{path, line}.errorf("unknown key %q", strings.Join(unknown.Errors[0].Key(), "."))
 	case errors.As(err, &malformed):
 		line, _ := malformed.Position()
-		return nil, place{path, line}.errorf("%s", strings.TrimPrefix(err.Error(), "toml: "))
+		return nil, place{path, line}.errorf("%s", decoderJargon.ReplaceAllString(err.Error(), ""))
 	case err != nil:
-		return nil, place{path: path}.errorf("%s", strings.TrimPrefix(err.Error(), "toml: "))
+		return nil, place{path: path}.errorf("%s", decoderJargon.ReplaceAllString(err.Error(), ""))
 	}
 	return f, f.check()
 }
