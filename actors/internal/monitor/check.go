@@ -61,7 +61,11 @@ func (m *Monitor) certify(t totals) *selection.Check {
 	model := &m.model
 	c := &selection.Check{
 		Iterations: m.Order.Done - m.StageStart, Value: t.Risk, Paid: t.paid,
-		Violation: t.Violation, Penalty: t.Penalty, Sinks: t.sinks, Reports: m.reports,
+		Violation: t.Violation, Penalty: t.Penalty, Sinks: t.sinks, LeastRate: t.leastRate,
+		Unit: selection.Unit(m.net, m.model), Reports: m.reports,
+	}
+	if !m.Encoding.Lossless() {
+		c.Grid = 1 / m.Encoding.Scale
 	}
 	switch {
 	case model.Sigma == 0:
@@ -86,7 +90,8 @@ func (m *Monitor) certify(t totals) *selection.Check {
 		m.Bound = t.Bound
 	}
 	c.Bound = m.Bound
-	c.Infeasible = math.IsInf(t.RayWeight, 1) || t.Ray > rayNoise*(t.RayWeight+t.RayTotal)
+	c.Ray = t.Ray - rayNoise*(t.RayWeight+t.RayTotal)
+	c.Infeasible = math.IsInf(t.RayWeight, 1) || c.Ray > 0
 	return c
 }
 
@@ -112,6 +117,8 @@ func (m *Monitor) check() {
 	switch {
 	case d.Verdict == selection.Solved:
 		m.finish(problem.NewResult(m.net, m.model, problem.Converged, m.routing(), current.Bound))
+	case d.Verdict == selection.Infeasible && d.Unserved != nil:
+		m.finish(problem.NewInfeasible(m.net, m.model, d.Unserved))
 	case d.Verdict == selection.Infeasible:
 		m.finish(problem.NewInfeasible(m.net, m.model, m.unserved()))
 	case d.Verdict == selection.GiveUp:

@@ -18,7 +18,7 @@ type candidate struct {
 // record notes the figures of a check, and keeps its routing if it is the best.
 func (m *Monitor) record(c *selection.Check, residuals [3]float64) candidate {
 	stage := &m.planner.Stage
-	current := candidate{Objective: c.Value + c.Paid, Bound: c.Bound, Excess: max(0, c.Violation-m.Tolerance)}
+	current := candidate{Objective: c.Value + c.Paid, Bound: c.Bound, Excess: max(0, c.Violation-m.Tolerance*c.Unit)}
 	shown := current
 	if m.model.Select != problem.L1 {
 		installed := m.model.Kappa * float64(c.Sinks)

@@ -19,9 +19,26 @@ type Check struct {
 	Violation  float64
 	Penalty    float64 // what mending the violations may add to the objective
 	Infeasible bool    // the stage is proven infeasible
+	Ray        float64 // ... by this much, beyond rounding
 	Sinks      int     // how many receive anything or are forced open
+	LeastRate  float64 // of any source
+	Unit       float64 // see [Unit]
+	Grid       float64 // the step to which iterates are rounded, or 0
 
 	Reports []protocol.Report // by node index; valid during the call only
+}
+
+// Unit is what a tolerance is a fraction of: 1, or less where all demands are so
+// small that sending nothing would pass for meeting them.
+func Unit(net *problem.Network, m problem.Model) float64 {
+	largest := 0.0
+	for _, i := range net.Sources() {
+		largest = max(largest, net.Nodes[i].MinRate+m.Tau)
+	}
+	if largest == 0 {
+		return 1
+	}
+	return min(1, max(1e-6, 10*largest))
 }
 
 // Error is the larger of the violation and the gap, with fixed added to both
@@ -29,7 +46,8 @@ type Check struct {
 // the gap must hold with the penalty too.
 func (c *Check) Error(fixed float64) float64 {
 	objective, bound := c.Value+c.Paid+fixed, c.Bound+fixed
-	worst := max(c.Violation, problem.Gap(objective, bound), problem.Gap(objective+c.Penalty, bound))
+	gap := func(objective float64) float64 { return math.Abs(objective-bound) / max(c.Unit, math.Abs(objective)) }
+	worst := max(c.Violation/c.Unit, gap(objective), gap(objective+c.Penalty))
 	if math.IsNaN(worst) {
 		return math.Inf(1)
 	}
@@ -61,7 +79,7 @@ type Verdict uint8
 const (
 	GoOn       Verdict = iota
 	Solved             // the routing of this check is the answer
-	Infeasible         // the proof of this check holds for the whole problem
+	Infeasible         // the whole problem is proven infeasible
 	GiveUp             // no answer was found, and none is ruled out
 )
 
@@ -71,14 +89,14 @@ type Decision struct {
 	Stage      *Stage // under GoOn, a stage to start; nil stays in this one
 	Iterations int    // under GoOn, how many to run before the next check
 	Note       string // for the user
+	// Unserved, under Infeasible, replaces the sources in the proof of this check.
+	Unserved []problem.Unserved
 }
 
 const (
 	firstLeg    = 20
 	shortestLeg = 10
 )
-
-func start(stage *Stage) Decision { return Decision{Stage: stage, Iterations: firstLeg} }
 
 // goOn stays in the stage for about half as long as the remaining distance, the
 // error over the tolerance, is likely to take. A check costs a few iterations.
@@ -87,3 +105,19 @@ func goOn(c *Check, distance float64) Decision {
 	leg := pace * float64(c.Iterations) * min(5, math.Log(distance))
 	return Decision{Iterations: int(min(protocol.MaxLeg, max(shortestLeg, leg)))}
 }
+
+// headway follows the error of a stage, to tell a slow one from one that is stuck.
+type headway struct {
+	Error float64 // at the last clear improvement
+	At    int     // the stage's iteration then
+}
+
+func (h *headway) note(c *Check, err float64) {
+	if h.At == 0 || err < 0.9*h.Error {
+		*h = headway{err, c.Iterations}
+	}
+}
+
+// stuck reports whether the later half of the stage, and at least patience
+// iterations, have brought nothing.
+func (h *headway) stuck(c *Check, patience int) bool { return c.Iterations-h.At > max(patience, h.At) }

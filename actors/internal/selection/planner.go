@@ -1,25 +1,27 @@
 package selection
 
 import (
-	"math"
-
 	"adalnet/actors/internal/protocol"
 	"adalnet/problem"
 )
 
-// The names of the stages.
-const (
-	stageL1       = "l1"
-	stageReweight = "reweight"
-	stageRoute    = "route"
-)
+// phase is what a stage is for.
+type phase uint8
 
 const (
-	// reweightTolerance is enough for loads that only set the next prices.
-	reweightTolerance = 2e-3
-	mostRounds        = 12
-	settledLoad       = 0.02 // reweighting ends when no load moves by more
+	convex      phase = iota // the one stage of select l1
+	reweighting              // sinks price themselves by their loads
+	settling                 // a set of sinks is solved well enough to search from
+	trying                   // moves are tried on the incumbent
+	listing                  // sets within the cap are tried one after another
+	routing                  // the chosen set is solved to the tolerance
+	dusting                  // ... and again without the sinks that got next to nothing
 )
+
+// name is what the user sees of a phase.
+func (f phase) name() string {
+	return [...]string{"l1", "reweight", "search", "search", "search", "route", "route"}[f]
+}
 
 // Planner leads a run through its stages.
 type Planner struct {
@@ -29,95 +31,133 @@ type Planner struct {
 	model        problem.Model
 	tolerance    float64
 	search       bool
-	open, closed []bool // forced, by node index
+	forced, free sinkSet // the sinks that are open in any case, and those to decide on
+	most         int     // how many may be selected
 }
 
 // State is all that a planner remembers. It is part of a checkpoint.
 type State struct {
-	Stage  Stage
+	Stage   Stage
+	Phase   phase
+	Open    sinkSet // in this stage
+	Headway headway
+	Spent   int // iterations of the earlier stages
+	Pace    int // iterations that the first stage took to come close
+
 	Rounds int       // of reweighting
 	Loads  []float64 // after the last round, by node index
+
+	Search  searchState
+	Proofs  []proof
+	Listing listingState
+	Final   finalState
 }
 
-// NewPlanner returns a planner for a valid model. With search it tries closing
-// and swapping sinks after reweighting.
+// NewPlanner returns a planner for a valid model. With search it tries closing,
+// opening and swapping sinks after reweighting.
 func NewPlanner(net *problem.Network, m problem.Model, tolerance float64, search bool) *Planner {
-	p := &Planner{net: net, model: m, tolerance: tolerance, search: search}
-	p.open, p.closed = m.Forced(net)
+	p := &Planner{net: net, model: m, tolerance: tolerance, search: search, most: len(net.Sinks())}
+	var closed []bool
+	p.forced, closed = m.Forced(net)
+	p.free = make(sinkSet, len(net.Nodes))
+	for _, j := range net.Sinks() {
+		p.free[j] = !p.forced[j] && !closed[j]
+	}
+	if m.MaxSinks > 0 {
+		p.most = min(p.most, m.MaxSinks)
+	}
 	return p
 }
 
 // Start returns the first stage.
 func (p *Planner) Start() Decision {
+	p.State = State{}
+	all := p.forced.with(p.free.members()...)
 	switch {
 	case p.model.Select == problem.L1:
-		return p.begin(stageL1, func(int) protocol.Pricing { return protocol.Flat })
-	case p.model.Kappa == 0:
-		return p.begin(stageRoute, func(int) protocol.Pricing { return protocol.Free })
+		return p.begin(convex, all, protocol.Flat)
+	case p.model.Kappa > 0 && p.free.size() > 0:
+		return p.begin(reweighting, all, protocol.Flat)
+	case all.size() > p.most:
+		return p.begin(settling, all, protocol.Free)
 	}
-	return p.begin(stageReweight, func(int) protocol.Pricing { return protocol.Flat })
+	return p.route(all)
 }
 
-// begin starts a stage in which pricing decides on every sink that is not forced.
-func (p *Planner) begin(name string, pricing func(sink int) protocol.Pricing) Decision {
-	p.Stage = Stage{Name: name, Pricing: make([]protocol.Pricing, len(p.net.Nodes))}
+// begin starts a stage over the open sinks, with a pricing for those not forced open.
+func (p *Planner) begin(f phase, open sinkSet, pricing protocol.Pricing) Decision {
+	p.Phase, p.Open, p.Headway = f, open, headway{}
+	p.Stage = Stage{Name: f.name(), Pricing: make([]protocol.Pricing, len(p.net.Nodes))}
 	for _, j := range p.net.Sinks() {
 		switch {
-		case p.closed[j]:
+		case !open[j]:
 			p.Stage.Pricing[j] = protocol.Closed
-		case !p.open[j]:
-			p.Stage.Pricing[j] = pricing(j)
+		case p.free[j]:
+			p.Stage.Pricing[j] = pricing
 		}
 	}
-	return start(&p.Stage)
+	return Decision{Stage: &p.Stage, Iterations: firstLeg}
 }
 
 // Next decides on a check.
 func (p *Planner) Next(c *Check) Decision {
-	if p.Stage.Name == stageReweight {
-		return p.reweight(c)
-	}
-	if c.Infeasible && p.Rounds > 0 { // a sink that looked unused was needed
-		p.Rounds = 0
-		return p.begin(stageRoute, func(int) protocol.Pricing { return protocol.Free })
+	p.Headway.note(c, p.errorOf(c))
+	if p.Pace == 0 && p.errorOf(c) <= closeError {
+		p.Pace = c.Iterations
 	}
 	if c.Infeasible {
-		return Decision{Verdict: Infeasible}
+		if len(p.free.without(p.Open.members()...).members()) == 0 {
+			return Decision{Verdict: Infeasible}
+		}
+		p.keepProof(c)
+		p.blame(c)
 	}
-	fixed := 0.0
-	if p.model.Select != problem.L1 {
-		fixed = p.model.Kappa * float64(c.Sinks)
+	d := p.decide(c)
+	if d.Stage != nil {
+		p.Spent += c.Iterations
 	}
-	// The margin is for rounding, as the result is scored again in one piece.
-	if distance := c.Error(fixed) / p.tolerance; distance > 1-1e-6 {
-		return goOn(c, distance)
-	}
-	return Decision{Verdict: Solved}
+	return d
 }
 
-// reweight lets the sinks price themselves by their loads until those settle,
-// and then closes the unused ones.
-func (p *Planner) reweight(c *Check) Decision {
-	if c.Infeasible {
-		return Decision{Verdict: Infeasible}
-	}
-	if distance := c.Error(0) / reweightTolerance; distance > 1 {
-		return goOn(c, distance)
-	}
-	settled := p.Loads != nil
-	loads := make([]float64, len(p.net.Nodes))
-	for _, j := range p.net.Sinks() {
-		loads[j] = c.Reports[j].Load
-		settled = settled && math.Abs(loads[j]-p.Loads[j]) <= settledLoad && (loads[j] > 0) == (p.Loads[j] > 0)
-	}
-	p.Loads = loads
-	if p.Rounds++; !settled && p.Rounds < mostRounds {
-		return p.begin(stageReweight, func(int) protocol.Pricing { return protocol.Reweighted })
-	}
-	return p.begin(stageRoute, func(j int) protocol.Pricing {
-		if loads[j] > 0 {
-			return protocol.Free
+func (p *Planner) decide(c *Check) Decision {
+	switch p.Phase {
+	case reweighting:
+		return p.reweight(c)
+	case settling:
+		return p.settle(c)
+	case trying:
+		return p.judge(c)
+	case listing:
+		return p.judgeListed(c)
+	case routing:
+		return p.finish(c)
+	case dusting:
+		return p.finishDusted(c)
+	default:
+		if distance := p.distance(c); distance > 1 {
+			return goOn(c, distance)
 		}
-		return protocol.Closed
-	})
+		return Decision{Verdict: Solved}
+	}
+}
+
+// errorOf is the error of a check on the objective of its stage.
+func (p *Planner) errorOf(c *Check) float64 {
+	if p.Phase == convex || p.Phase == reweighting {
+		return c.Error(0)
+	}
+	return c.Error(p.model.Kappa * float64(c.Sinks))
+}
+
+// distance is at most 1 once a check is within the user's tolerance. The margin
+// is for rounding, as the result is scored again in one piece.
+func (p *Planner) distance(c *Check) float64 { return p.errorOf(c) / (p.tolerance * (1 - 1e-6)) }
+
+// used returns the open sinks less those that received nothing in a check.
+func (p *Planner) used(c *Check) sinkSet {
+	used := p.forced.with()
+	for _, j := range p.Open.members() {
+		used[j] = used[j] || c.Reports[j].Load > 0
+	}
+	return used
 }

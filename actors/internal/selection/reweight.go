@@ -1,0 +1,62 @@
+package selection
+
+import (
+	"math"
+	"slices"
+
+	"adalnet/actors/internal/protocol"
+)
+
+// closeError is an error at which loads and prices already say where a stage is going.
+const closeError = 2e-2
+
+// rounds says how thoroughly to reweight.
+type rounds struct {
+	tolerance float64 // of each round
+	settled   float64 // reweighting ends when no load moves by more
+	most      int
+}
+
+var (
+	plainRounds = rounds{tolerance: 2e-3, settled: 0.02, most: 12}
+	// A search mends what hasty reweighting leaves, for fewer iterations.
+	hastyRounds = rounds{tolerance: closeError, settled: 0.05, most: 8}
+)
+
+// reweight lets the sinks price themselves by their loads until those settle,
+// and then closes the unused ones.
+func (p *Planner) reweight(c *Check) Decision {
+	const patience = 300
+	plan := plainRounds
+	if p.search {
+		plan = hastyRounds
+	}
+	distance := p.errorOf(c) / max(plan.tolerance, c.Grid/c.Unit)
+	if distance > 1 && !p.Headway.stuck(c, max(patience, p.Pace)) {
+		return goOn(c, distance)
+	}
+	settled := p.Loads != nil
+	loads := make([]float64, len(p.net.Nodes))
+	for _, j := range p.net.Sinks() {
+		loads[j] = c.Reports[j].Load
+		settled = settled && math.Abs(loads[j]-p.Loads[j]) <= plan.settled && (loads[j] > 0) == (p.Loads[j] > 0)
+	}
+	p.Loads = loads
+	if p.Rounds++; !settled && p.Rounds < plan.most {
+		return p.begin(reweighting, slices.Clone(p.Open), protocol.Reweighted)
+	}
+	p.Loads = nil
+	used := p.used(c)
+	if p.ruledOut(used) { // a demand too small for these rounds to notice
+		used = p.Open
+	}
+	return p.goOnFrom(used)
+}
+
+// goOnFrom searches from a set of sinks if there is reason to, and else routes over it.
+func (p *Planner) goOnFrom(open sinkSet) Decision {
+	if open.size() > p.most || p.search && !p.Search.Over {
+		return p.begin(settling, open, protocol.Free)
+	}
+	return p.route(open)
+}
