@@ -3,9 +3,6 @@ package central
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
-
 	"adalnet/problem/central/internal/coin"
 	"adalnet/problem/central/internal/lp"
 )
@@ -26,7 +23,7 @@ type logUtility struct {
 }
 
 // curved reports whether the program only approximates the model, from outside.
-func (f *formulation) curved() bool { return f.logs != nil || f.envelope.Deviations > 0 }
+func (f *formulation) curved() bool { return f.logs != nil || f.cones != nil }
 
 // cut adds the rows that cut off a solution where it breaks a curved constraint
 // or understates the objective by more than tolerance, and reports whether
@@ -39,11 +36,8 @@ func (f *formulation) cut(values []float64, tolerance float64) bool {
 			f.cutLog(&f.logs[k], values, max(allowed, shallowestCut))
 		}
 	}
-	if f.envelope.Deviations > 0 {
-		routing := f.routing(values)
-		for _, i := range f.net.Sources() {
-			f.cutCone(i, routing.Overflow(f.net, i), values, tolerance)
-		}
+	for _, c := range f.cones {
+		f.cutCone(c, values, tolerance)
 	}
 	return len(f.Rows) > rows
 }
@@ -76,26 +70,4 @@ func (f *formulation) cutLog(u *logUtility, values []float64, allowed float64) {
 	if rate >= leastRate && values[u.column]-math.Log(rate) > allowed {
 		f.addTangent(u, rate)
 	}
-}
-
-// cutCone linearises mean G + Deviations·sd G ≤ −τ at the given overflow. By
-// Cauchy–Schwarz sd G ≥ mean(d·G) for every d of mean 0 and deviation 1, with
-// equality where d is the standardised G.
-func (f *formulation) cutCone(i int, overflow, values []float64, allowed float64) {
-	mean, deviation := stat.PopMeanStdDev(overflow, nil)
-	excess := mean + f.envelope.Deviations*deviation + f.model.Tau
-	if f.shortfall != nil {
-		excess -= values[f.shortfall[i]]
-	}
-	if excess <= allowed || !(f.envelope.Deviations*deviation > allowed) { // the mean constraint is a row already
-		return
-	}
-	floats.AddConst(-mean, overflow)
-	floats.Scale(f.envelope.Deviations/(deviation*float64(len(overflow))), overflow)
-	terms := f.netFlow(i, func(l int) float64 { return f.net.MeanRate(l) + floats.Dot(overflow, f.net.Links[l].Rates) })
-	if f.shortfall != nil {
-		terms = append(terms, lp.Term{Column: f.shortfall[i], Weight: 1})
-	}
-	row := f.AddRow(label("cone", i, len(f.Rows)), terms, lp.AtLeast, f.net.Nodes[i].MinRate+f.model.Tau)
-	f.demands[i] = append(f.demands[i], row)
 }

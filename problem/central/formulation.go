@@ -26,10 +26,12 @@ type formulation struct {
 	share []int // the column of T, by link
 	// All that follow are by node index.
 	rate      []int   // the column of r
-	demands   [][]int // the rows that a lower min_rate would ease; the first is the mean constraint
+	demands   [][]int // the rows that a lower min_rate would ease
 	shortfall []int   // in an elastic program, the column that eases them
 	install   []int   // the binary column z of a sink, or absent
-	logs      []logUtility
+
+	logs  []logUtility
+	cones []cone
 }
 
 // newConstraints returns the model's constraints on a routing, with no cost yet.
@@ -68,6 +70,12 @@ func checkModel(net *problem.Network, m problem.Model) error {
 	if m.Envelope(net.Samples).WeighsSamples() {
 		coefficients *= int64(net.Samples)
 	}
+	if m.Envelope(net.Samples).Deviations > 0 {
+		for _, i := range net.Sources() {
+			degree := int64(len(net.In(i)) + len(net.Out(i)))
+			coefficients += degree * degree
+		}
+	}
 	if coefficients > maxCoefficients {
 		return problem.Invalidf("the central model would have about %d coefficients, above its limit of %d: use the actors or fewer samples",
 			coefficients, maxCoefficients)
@@ -103,8 +111,11 @@ func (f *formulation) addSource(i int) {
 	f.rate[i] = f.AddColumn(rate)
 	f.AddRow(label("time", i), f.appendShares(nil, f.net.Out(i), 1, func(int) float64 { return 1 }), lp.AtMost, 1)
 	f.AddRow(label("rate", i), append(f.netFlow(i, f.net.MeanRate), lp.Term{Column: f.rate[i], Weight: -1}), lp.Equal, 0)
-	need := f.AddRow(label("need", i), []lp.Term{{Column: f.rate[i], Weight: 1}}, lp.AtLeast, node.MinRate+f.model.Tau)
-	f.demands[i] = []int{need}
+	need := []lp.Term{{Column: f.rate[i], Weight: 1}}
+	if f.envelope.Deviations > 0 {
+		need = append(need, lp.Term{Column: f.addCone(i), Weight: -f.envelope.Deviations})
+	}
+	f.demands[i] = []int{f.AddRow(label("need", i), need, lp.AtLeast, node.MinRate+f.model.Tau)}
 	if f.envelope.Hard() {
 		for n := range f.net.Samples {
 			f.demands[i] = append(f.demands[i], f.addSampleRow(i, n))

@@ -44,15 +44,15 @@ func TestAMissingProgramSaysWhatToInstall(t *testing.T) {
 
 func TestAFailingSolverIsAnError(t *testing.T) {
 	problemtest.RequireTool(t, "clp")
-	real, _ := exec.LookPath("clp")
+	genuine, _ := exec.LookPath("clp")
 	for script, want := range map[string]string{
 		"echo out of memory; exit 7": "out of memory",
 		"kill -KILL $$":              "crashed",
 		"true":                       "no readable solution",
-		"echo Optimal >status.txt; echo short >values.bin":       "6 bytes",
-		real + ` "$@"; echo Stopped on difficulties >status.txt`: "difficulties",
+		"echo Optimal >status.txt; echo short >values.bin":          "6 bytes",
+		genuine + ` "$@"; echo Stopped on difficulties >status.txt`: "difficulties",
 		// Infeasibility is not taken on the solver's word.
-		"[ -e lied ] && exec " + real + ` "$@"; : >lied; echo Infeasible >status.txt`: "to prove",
+		"[ -e lied ] && exec " + genuine + ` "$@"; : >lied; echo Infeasible >status.txt`: "to prove",
 	} {
 		fake(t, "clp", script)
 		if _, err := central.Solve(t.Context(), chain(t, 0.1, 0.1), problem.DefaultModel(), central.Options{}); err == nil || !strings.Contains(err.Error(), want) {

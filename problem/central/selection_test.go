@@ -54,6 +54,9 @@ func TestSelectionAgainstEverySubset(t *testing.T) {
 	}
 	for seed := range seeds {
 		net := problemtest.RandomNetwork(seed)
+		if !long && len(net.Sinks()) > 3 {
+			continue // sixteen subsets take as long as all the rest
+		}
 		m := randomModel(seed, net)
 		want, exact := bestOverSubsets(t, net, m), solve(t, net, m)
 		m.Select = problem.Reweight
