@@ -40,7 +40,7 @@ func (f *resultFlags) write(cmd *cobra.Command, net *problem.Network, result *pr
 	var failures []error
 	if f.out != "" {
 		if err := scenario.WriteResult(f.out, result); err != nil {
-			failures = append(failures, fmt.Errorf("%w; %s", err, f.rescue(cmd, result)))
+			failures = append(failures, fmt.Errorf("%w; %s", err, f.rescue(result)))
 		}
 	}
 	if f.history != "" {
@@ -57,7 +57,7 @@ func (f *resultFlags) write(cmd *cobra.Command, net *problem.Network, result *pr
 }
 
 // rescue puts a result whose file failed somewhere else, and says where.
-func (f *resultFlags) rescue(cmd *cobra.Command, result *problem.Result) string {
+func (f *resultFlags) rescue(result *problem.Result) string {
 	if !f.json {
 		file, err := os.CreateTemp("", "adalnet-result-*.json")
 		if err == nil && errors.Join(printIndented(file, result), file.Close()) == nil {

@@ -22,6 +22,7 @@ const (
 // Bar draws, on one line of a terminal, how near a run is to its tolerance.
 type Bar struct {
 	bar       *progressbar.ProgressBar
+	terminal  io.Writer
 	tolerance float64
 	drawn     time.Time
 }
@@ -41,7 +42,7 @@ func NewBar(w io.Writer, tolerance float64) *Bar {
 		progressbar.OptionShowDescriptionAtLineEnd(),
 		progressbar.OptionSetRenderBlankState(true),
 	)
-	return &Bar{bar: bar, tolerance: tolerance}
+	return &Bar{bar: bar, terminal: w, tolerance: tolerance}
 }
 
 // Show draws the figures of a check, unless the last were drawn a moment ago.
@@ -55,8 +56,8 @@ func (b *Bar) Show(p problem.Progress) {
 	_ = b.bar.Set(int(nearness(p, b.tolerance) * (steps - 1))) // a failed drawing must not end the run
 }
 
-// Clear leaves the line empty.
-func (b *Bar) Clear() { _ = b.bar.Clear() }
+// Clear leaves the line empty, even of the ^C that a terminal echoes.
+func (b *Bar) Clear() { fmt.Fprint(b.terminal, "\r\x1b[K") }
 
 // nearness is the fraction of the digits between 1 and the tolerance that are proven.
 func nearness(p problem.Progress, tolerance float64) float64 {

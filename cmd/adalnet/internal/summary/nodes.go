@@ -3,6 +3,7 @@ package summary
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -51,20 +52,29 @@ func (p *page) sources(net *problem.Network, r *problem.Result) {
 	p.table(abridge(rows, shortList))
 }
 
+// describeShares names the largest shares, as far as a line has room.
 func describeShares(shares []problem.Share) string {
-	const most = 3
+	const most, least = 2, 0.005
 	if len(shares) == 0 {
 		return "nobody"
 	}
 	slices.SortStableFunc(shares, func(a, b problem.Share) int { return cmp.Compare(b.Share, a.Share) })
 	var parts []string
-	for _, share := range shares[:min(most, len(shares))] {
-		parts = append(parts, name(share.To)+" "+percent(share.Share))
-	}
-	if len(shares) > most {
-		parts = append(parts, fmt.Sprintf("%d more", len(shares)-most))
+	for k, share := range shares {
+		if k == most || k > 0 && share.Share < least {
+			parts = append(parts, fmt.Sprintf("%d more", len(shares)-k))
+			break
+		}
+		parts = append(parts, fmt.Sprintf("%s %.3g%%", name(share.To), wholeAboveOne(100*share.Share)))
 	}
 	return strings.Join(parts, ", ")
+}
+
+func wholeAboveOne(v float64) float64 {
+	if v > 1 {
+		return math.Round(v)
+	}
+	return v
 }
 
 func withRole(nodes []problem.NodeScore, role problem.Role) []problem.NodeScore {
