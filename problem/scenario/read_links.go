@@ -126,6 +126,9 @@ func (t *linkTable) addRow() error {
 	}
 	t.lines[ends] = int32(t.Line())
 	link := problem.Link{From: from, To: to, Rates: t.blocks.take(len(t.samples))}
+	if len(t.links) == cap(t.links) {
+		t.links = slices.Grow(t.links, len(t.links)) // append grows by a quarter, and leaves more garbage
+	}
 	t.links = append(t.links, link)
 	return t.readRates(link.Rates)
 }

@@ -62,6 +62,7 @@ type log struct {
 	linkIndex map[[2]int32]int32
 	keptLinks int // how many are in the scenario
 	series    []*series
+	announced map[int32]bool // the sweeps in which a sender says that it sent
 
 	clock               table.Clock
 	timeKind            table.StampKind

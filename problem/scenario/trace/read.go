@@ -28,10 +28,10 @@ type reader struct {
 	listIndex    map[string]int32     // by the text of a cell
 	seriesIndex  map[[2]int32]*series // by link and list of channels
 
-	guessed                                 error // about the first date that can be read both ways
-	firstDay                                int64
-	severalDays                             bool
-	noEnds, loops, spoilt, foreign, noValue tally
+	guessed                                                error // about the first date that can be read both ways
+	firstDay                                               int64
+	severalDays                                            bool
+	announcements, noEnds, loops, spoilt, foreign, noValue tally
 }
 
 // readLog reads the files, and reads them again if a late date shows that the
@@ -41,7 +41,7 @@ func readLog(options Options, paths []string) (*log, error) {
 	r := &reader{
 		log: &log{
 			Options: options, name: strings.Join(paths, ", "), clock: table.Clock{Order: order},
-			nodeIndex: map[string]int32{}, linkIndex: map[[2]int32]int32{},
+			nodeIndex: map[string]int32{}, linkIndex: map[[2]int32]int32{}, announced: map[int32]bool{},
 		},
 		listIndex: map[string]int32{}, seriesIndex: map[[2]int32]*series{},
 	}
@@ -118,6 +118,7 @@ func (r *reader) readHeader() (err error) {
 
 // finish settles what could not be known before the last row.
 func (r *reader) finish() error {
+	r.announcements.report(r.readf, "that only tell of a burst sent")
 	r.noEnds.report(r.dropf, "without a sender or a receiver")
 	r.loops.report(r.dropf, "from a node to itself")
 	r.spoilt.report(r.dropf, "with a bad CRC, as not delivered")

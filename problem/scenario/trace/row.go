@@ -51,13 +51,7 @@ func (r *reader) readRow() error {
 // readLink returns the row's link, or none if the row is to be dropped.
 func (r *reader) readLink() (int32, error) {
 	if len(r.in.Cell(r.sender)) == 0 || len(r.in.Cell(r.receiver)) == 0 {
-		r.noEnds.add(r.in)
-		if r.log.kind == measurements {
-			return none, nil
-		}
-		// In a trace or a survey, such a row still shows that its sender exists.
-		_, err := r.node(r.sender)
-		return none, err
+		return none, r.readWithoutLink()
 	}
 	from, errFrom := r.node(r.sender)
 	to, errTo := r.node(r.receiver)
@@ -78,6 +72,25 @@ func (r *reader) readLink() (int32, error) {
 		r.links = append(r.links, link{from: from, to: to})
 	}
 	return l, nil
+}
+
+// readWithoutLink learns what it can from a row that lacks an end. A survey writes
+// one for each burst sent, to show that the sender and the sweep exist even if
+// nobody heard it.
+func (r *reader) readWithoutLink() error {
+	if r.log.kind == packets && len(r.in.Cell(r.sender)) > 0 && !r.in.Blank(r.sweep) {
+		sweep, errSweep := r.in.Whole(r.sweep)
+		_, errNode := r.node(r.sender)
+		r.announcements.add(r.in)
+		r.announced[sweep] = true
+		return cmp.Or(errSweep, errNode)
+	}
+	r.noEnds.add(r.in)
+	if r.log.kind == measurements {
+		return nil // such as a row of totals
+	}
+	_, err := r.node(r.sender)
+	return err
 }
 
 func (r *reader) node(column int) (int32, error) {

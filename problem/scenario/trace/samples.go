@@ -5,12 +5,9 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strconv"
-	"time"
 
 	"adalnet/problem"
 	"adalnet/problem/scenario"
-	"adalnet/problem/scenario/internal/table"
 )
 
 // slot is one sweep on one channel.
@@ -45,8 +42,10 @@ func (g *log) samples() ([]sample, error) {
 	}
 	g.readf("%s", g.extent(samples))
 	g.warnIfCutShort(samples)
-	if g.Missing == Zero && g.Align != ByOrder {
-		samples = g.addSilence(samples)
+	if heard := len(samples); g.Missing == Zero && g.Align != ByOrder {
+		if samples = fillGrid(g.addAnnounced(samples)); len(samples) > heard {
+			g.assumef("%s without any row took place, and nothing was heard", count(len(samples)-heard, "sample"))
+		}
 	}
 	if samples, err = g.keep(samples, window); err == nil && len(samples) > scenario.MaxSamples {
 		err = g.errorf("the log has %d samples, more than the limit of %d: average them with --interval", len(samples), scenario.MaxSamples)
@@ -92,14 +91,30 @@ func (g *log) warnIfCutShort(samples []sample) {
 	}
 }
 
-// addSilence adds the samples in which nobody heard anything, where the rest of
+// addAnnounced adds a sample for each sweep that was sent but that nobody heard.
+func (g *log) addAnnounced(heard []sample) []sample {
+	if g.Align != ByNumber {
+		return heard
+	}
+	all := slices.Clone(heard)
+	for sweep := range g.announced {
+		later, found := slices.BinarySearchFunc(heard, sweep, func(s sample, sweep int32) int { return cmp.Compare(s.sweep, sweep) })
+		if nearest := heard[max(0, later-1)]; !found {
+			all = append(all, sample{slot: slot{sweep, nearest.channel}, start: nearest.start})
+		}
+	}
+	slices.SortFunc(all, func(a, b sample) int { return a.compare(b.slot) })
+	return all
+}
+
+// fillGrid adds the samples in which nobody heard anything, where the rest of
 // the log shows that they took place: numbers missing from a count, and channels
 // missing from a sweep. Where more would be missing than are there, the numbers
 // are not a count, or the sweeps do not visit every channel.
-func (g *log) addSilence(heard []sample) []sample {
+func fillGrid(heard []sample) []sample {
 	sweeps, channels := sweepsOf(heard), channelsOf(heard)
 	first, last := sweeps[0], sweeps[len(sweeps)-1]
-	if int(last-first)+1 < 2*len(sweeps) {
+	if int(last-first) < 2*len(sweeps)-1 {
 		sweeps = sweeps[:0]
 		for step := range last - first + 1 {
 			sweeps = append(sweeps, first+step)
@@ -119,9 +134,6 @@ func (g *log) addSilence(heard []sample) []sample {
 				all = append(all, sample{slot: at, start: all[len(all)-1].start})
 			}
 		}
-	}
-	if silent := len(all) - len(heard); silent > 0 {
-		g.assumef("%s without any row took place, and nothing was heard", count(silent, "sample"))
 	}
 	return all
 }
@@ -196,39 +208,4 @@ func (g *log) extent(samples []sample) string {
 			" to " + g.formatTime(slices.MaxFunc(samples, byStart).start)
 	}
 	return text
-}
-
-// formatTime writes a time as the filters take it.
-func (g *log) formatTime(nanoseconds int64) string {
-	switch g.timeKind {
-	case table.Elapsed:
-		return strconv.FormatFloat(float64(nanoseconds)/float64(cmp.Or(g.clock.Unit, time.Second)), 'f', -1, 64)
-	case table.TimeOfDay:
-		return time.Unix(0, nanoseconds).UTC().Format("15:04:05.999999999")
-	}
-	return time.Unix(0, nanoseconds).UTC().Format("2006-01-02 15:04:05.999999999")
-}
-
-// window is the span of time from its start up to, but without, its end.
-type window struct{ start, end int64 }
-
-func (w window) contains(t int64) bool { return w.start <= t && t < w.end }
-
-func (g *log) window() (window, error) {
-	bound := func(option, text string, otherwise int64) (int64, error) {
-		if text == "" {
-			return otherwise, nil
-		}
-		stamp, err := g.clock.Parse([]byte(text))
-		if err == nil && stamp.Kind == table.Guessed {
-			return 0, problem.Invalidf("%s %q may have its day or its month first: write it as 2024-01-31", option, text)
-		}
-		if err != nil {
-			return 0, problem.Invalidf("%s %q %v", option, text, err)
-		}
-		return stamp.Nanoseconds, nil
-	}
-	start, errStart := bound("from", g.From, math.MinInt64)
-	end, errEnd := bound("until", g.Until, math.MaxInt64)
-	return window{start, end}, cmp.Or(errStart, errEnd)
 }

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"os"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
@@ -94,8 +95,14 @@ func (c *importCommand) run(cmd *cobra.Command, paths []string) error {
 	if err != nil {
 		return err
 	}
-	if err := cmp.Or(summary.Import(cmd.OutOrStdout(), imported), saveScenario(cmd, c.out, imported.Network)); err != nil || imported.Check == nil {
+	if err := cmp.Or(summary.Import(cmd.OutOrStdout(), imported), saveScenario(cmd, c.out, imported.Network)); err != nil {
 		return err
 	}
-	return saveScenario(cmd, checkDir, imported.Check)
+	if imported.Check != nil {
+		return saveScenario(cmd, checkDir, imported.Check)
+	}
+	if _, err := os.Stat(checkDir); err == nil {
+		noteTo(cmd)(checkDir + " is from an earlier import, and is not held out from this one")
+	}
+	return nil
 }

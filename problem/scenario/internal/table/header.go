@@ -84,14 +84,11 @@ func (r *Reader) findHeader(required []Column) error {
 	var nearest error // about the line that looked most like the header
 	fewestMissing := len(required) + 1
 	for len(r.Preamble) <= maxPreamble {
-		line, ok := r.readLine()
+		line, ok := r.readFilledLine()
 		if !ok {
 			break
 		}
 		line = bytes.TrimPrefix(line, []byte(byteOrderMark)) // some programs add a second one
-		if len(bytes.TrimSpace(line)) == 0 {
-			continue
-		}
 		r.line = r.linesRead
 		for _, separator := range []byte(separators) {
 			missing := r.tryHeader(line, separator, required)

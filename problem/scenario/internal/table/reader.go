@@ -19,6 +19,7 @@ import (
 const (
 	maxRow     = 64 << 20 // bytes
 	maxColumns = 1 << 20
+	maxSkipped = 1 << 21 // rows in a run; twice what a spreadsheet has
 )
 
 // Reader is a table that is being read, in the manner of [bufio.Scanner].
@@ -34,6 +35,7 @@ type Reader struct {
 	keys      []string
 
 	linesRead int
+	lastData  int    // the last line of the row before
 	line      int    // where the current row starts
 	row       []byte // what cells point into
 	cells     []span
@@ -66,15 +68,13 @@ func (r *Reader) Close() { r.source.close() }
 // the header where it comes again, as in logs that were joined.
 func (r *Reader) Next() bool {
 	for r.err == nil {
-		line, ok := r.readLine()
+		line, ok := r.readFilledLine()
 		if !ok {
 			return false
 		}
-		if len(line) == 0 {
-			continue
-		}
 		r.line = r.linesRead
 		if r.split(line, r.readLine) && !r.holdsNoData() {
+			r.lastData = r.linesRead
 			return true
 		}
 	}
@@ -98,6 +98,18 @@ func (r *Reader) holdsNoData() bool {
 		}
 	}
 	return true
+}
+
+// readFilledLine skips lines that are blank.
+func (r *Reader) readFilledLine() (line []byte, ok bool) {
+	for r.linesRead-r.lastData <= maxSkipped {
+		if line, ok = r.readLine(); !ok || len(bytes.TrimSpace(line)) > 0 {
+			return line, ok
+		}
+	}
+	r.line = r.lastData + 1
+	r.err = r.Errorf("the run of rows without data that starts here is longer than the limit of %d", maxSkipped)
+	return nil, false
 }
 
 // readLine returns the next line without its end, valid until the next call.

@@ -138,6 +138,7 @@ func requireEnd(t *testing.T, r *Reader, cause string) {
 
 func TestLimits(t *testing.T) {
 	requireEnd(t, open(t, []byte("a,b\n"+strings.Repeat(",", maxColumns+1))), "more than the limit of 1048576 cells")
+	requireEnd(t, open(t, []byte("a,b\n1,2"+strings.Repeat("\n", maxSkipped+2))), "t.csv:3: the run of rows without data")
 	megabyte := zip(strings.Repeat("x", 1<<20))
 	requireEnd(t, open(t, append(zip("a,b\n"), bytes.Repeat(megabyte, 70)...)), "longer than the limit of 64 MiB")
 
