@@ -41,6 +41,11 @@ func (p *process) onIdle() func() {
 // skipAhead moves a virtual clock to the next delayed message or tick. It always wakes
 // the monitor, so that the pool falls idle anew even if that message is lost.
 func (p *process) skipAhead() {
+	select {
+	case <-p.ended:
+		return
+	default:
+	}
 	c := &p.clock
 	c.stepping.Lock()
 	defer c.stepping.Unlock()

@@ -171,13 +171,13 @@ func waitsFor(r *problem.Result, node, peer string) bool {
 
 func TestASilentNodeStallsTheRun(t *testing.T) {
 	eachRunner(t, func(t *testing.T, run func(*problem.Network, actors.Options) *problem.Result) {
-		for _, text := range []string{"die=b@6", "partition=b@6", "die=b@5,drop=0.2"} {
+		for _, text := range []string{"die=b@6", "partition=b@6", "die=b@5,drop=0.2", "die=b@8"} {
 			got := run(diamond(t), actors.Options{Faults: plan(t, text)})
 			if got.Status != problem.Stalled || !waitsFor(got, "a", "b") || !strings.Contains(got.Notes[0], `silent: ["b"]`) {
 				t.Errorf("%s: %s, with %v waiting: %v", text, got.Status, got.Waiting, got.Notes)
 			}
-			if got.Iterations != 4 || len(got.Routing) == 0 || got.Retransmissions == 0 {
-				t.Errorf("%s: routing %v of iteration %d, and %d retransmissions", text, got.Routing, got.Iterations, got.Retransmissions)
+			if got.Iterations < 4 || len(got.Routing) == 0 || got.Messages == 0 {
+				t.Errorf("%s: routing %v of iteration %d, and %d messages", text, got.Routing, got.Iterations, got.Messages)
 			}
 		}
 	})

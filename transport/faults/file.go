@@ -24,10 +24,10 @@ type file struct {
 	Format   int
 	RealTime bool
 	Noise    []struct {
-		From, To                           string
-		Both, Fading                       bool
-		Drop, Burst, Dup, Reorder, Corrupt float64
-		Delay, Jitter                      *string
+		From, To                                   string
+		Both                                       bool
+		Drop, Burst, Fading, Dup, Reorder, Corrupt float64
+		Delay, Jitter                              *string
 	}
 	Partition []struct {
 		Nodes []string
@@ -81,7 +81,7 @@ func plainly(err error) string {
 	text := strings.TrimPrefix(err.Error(), "toml: ")
 	if kind, ok := strings.CutPrefix(text, "cannot decode TOML "); ok {
 		kind, _, _ = strings.Cut(kind, " into ")
-		return "this key takes no " + kind + `; ids and times are strings, as in "5ms"`
+		return "this key takes no " + kind + `; ids and times have quotes, as in "5ms", and numbers have none`
 	}
 	return text
 }
@@ -95,6 +95,9 @@ func readSmall(path string) ([]byte, error) {
 	text, err := io.ReadAll(io.LimitReader(f, largestFile+1))
 	if len(text) > largestFile {
 		return nil, fmt.Errorf("%s: a file of faults has at most %d bytes", path, largestFile)
+	}
+	if bytes.IndexByte(text, 0) >= 0 {
+		return nil, fmt.Errorf("%s:1: not UTF-8 text; if it is UTF-16, save it as UTF-8", path)
 	}
 	return bytes.TrimPrefix(text, []byte("\ufeff")), err
 }

@@ -155,12 +155,12 @@ func (c *channel) drops(i int) bool {
 }
 
 // fades draws a loss from the sample that the whole network is in.
-func (in *Injector) fades(now time.Duration, c *channel) bool {
-	if len(c.rates) == 0 {
+func (in *Injector) fades(now time.Duration, c *channel, most float64) bool {
+	if most == 0 || len(c.rates) == 0 {
 		return false
 	}
 	period := uint64(now / (sampleSpan * in.net.RetryAfter))
-	return c.chance(1 - c.rates[mix(mix(in.seed)+period)%uint64(len(c.rates))])
+	return c.chance(min(most, 1-c.rates[mix(mix(in.seed)+period)%uint64(len(c.rates))]))
 }
 
 // Send takes a message sent at the given time, which never goes back, and reports
@@ -177,7 +177,7 @@ func (in *Injector) Send(now time.Duration, m *transport.Message) (passes bool) 
 	}
 	duplicates := 0
 	for i, n := range c.noises {
-		if c.drops(i) || n.Fading && in.fades(now, c) {
+		if c.drops(i) || in.fades(now, c, n.Fading) {
 			in.stats.Dropped++
 			return false
 		}

@@ -68,7 +68,7 @@ func TestRatesAreAsPlanned(t *testing.T) {
 		{"drop=0.5,drop=0.5@a", a, b, 0.25}, {"drop=1@a", transport.Monitor, a, 0}, {"drop=1@a", b, c, 1},
 		{"drop=1@a/b", a, b, 0}, {"drop=1@a/b", b, a, 1}, {"drop=1@a+b", b, a, 0}, {"drop=1@a+b", a, c, 1},
 		{"drop=1@/b", c, b, 0}, {"drop=1@/b", b, c, 1},
-		{"fading", a, b, 0.6}, {"fading", b, a, 0.6}, {"fading", b, c, 1}, {"fading", a, transport.Monitor, 1},
+		{"fading=1", a, b, 0.6}, {"fading=1", b, a, 0.6}, {"fading=0.5", a, b, 0.725}, {"fading", b, c, 1}, {"fading", a, transport.Monitor, 1},
 	} {
 		in := injector(t, test.plan, 1)
 		arrived, stats := len(arrivals(t, in, test.from, test.to)), in.Stats()
@@ -94,7 +94,7 @@ func TestBurstsHaveTheirMeanLength(t *testing.T) {
 }
 
 func TestLinksFadeTogether(t *testing.T) {
-	in := injector(t, "fading", 1)
+	in := injector(t, "fading=1", 1)
 	for flag := range 1000 {
 		now := time.Duration(flag) * ms
 		if toB, toC := in.Send(now, message(a, b, flag)), in.Send(now, message(a, c, flag)); toB && !toC {

@@ -13,11 +13,14 @@ import (
 // punctuation is what an id must be quoted for.
 const punctuation = `,=@/+:" `
 
+// defaultFading is what "fading" means without a value.
+const defaultFading = 0.95
+
 var errUnknown = errors.New("not one of drop, burst, fading, dup, reorder, corrupt, delay, jitter, partition, slow, crash, die, realtime")
 
 // Parse reads a plan from faults between commas:
 //
-//	drop=0.3  burst=8  fading  dup=0.1  reorder=0.2  corrupt=0.01  delay=5ms  jitter=2ms
+//	drop=0.3  burst=8  fading[=0.95]  dup=0.1  reorder=0.2  corrupt=0.01  delay=5ms  jitter=2ms
 //	partition=s1+s2@40:200ms  slow=s3:5ms  crash=s3@40  die=s3@40  realtime
 //
 // Those of the first line may end in a scope: @a for messages from or to a, @a+b
@@ -101,9 +104,9 @@ func (p *parser) noise(s setting, value string) (err error) {
 		p.noises[s.Scope], p.Noise = len(p.Noise), append(p.Noise, Noise{Scope: s.Scope})
 	}
 	n := &p.Noise[p.noises[s.Scope]]
-	if s.key == "fading" {
-		n.Fading = true
-		return expect(value == "", "fading, without a value")
+	if s.key == "fading" && value == "" {
+		n.Fading = defaultFading
+		return nil
 	}
 	for _, f := range n.fields() {
 		switch {
@@ -129,7 +132,7 @@ type field struct {
 func (n *Noise) fields() []field {
 	return []field{
 		{"drop", &n.Drop, nil}, {"burst", &n.Burst, nil}, {"dup", &n.Duplicate, nil}, {"reorder", &n.Reorder, nil},
-		{"corrupt", &n.Corrupt, nil}, {"delay", nil, &n.Delay}, {"jitter", nil, &n.Jitter},
+		{"corrupt", &n.Corrupt, nil}, {"delay", nil, &n.Delay}, {"jitter", nil, &n.Jitter}, {"fading", &n.Fading, nil},
 	}
 }
 
@@ -225,9 +228,6 @@ func (n Noise) items() (items []string) {
 		} else if f.time != nil && *f.time != 0 {
 			items = append(items, fmt.Sprintf("%s=%v%s", f.key, *f.time, scope))
 		}
-	}
-	if n.Fading {
-		items = append(items, "fading"+scope)
 	}
 	return items
 }

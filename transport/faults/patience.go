@@ -48,13 +48,13 @@ func (in *Injector) Patience(undisturbed time.Duration) time.Duration {
 // the worst link. Tries within one burst count as one.
 func (in *Injector) odds(n Noise) float64 {
 	oneWay := (1 - n.Drop) * (1 - n.Corrupt)
-	if n.Fading {
-		oneWay *= in.weakestRate(n.Scope)
+	if n.Fading > 0 {
+		oneWay *= max(1-n.Fading, in.weakestRate(n.Scope))
 	}
 	return oneWay * oneWay / max(1, n.Burst/4)
 }
 
-// weakestRate returns the least mean rate above 0 among the links in a scope.
+// weakestRate returns the least mean rate among the links in a scope.
 func (in *Injector) weakestRate(s Scope) float64 {
 	weakest := 1.0
 	s.Both = true
@@ -66,7 +66,7 @@ func (in *Injector) weakestRate(s Scope) float64 {
 		for _, rate := range link.Rates {
 			sum += min(1, rate)
 		}
-		if sum > 0 {
+		if len(link.Rates) > 0 {
 			weakest = min(weakest, sum/float64(len(link.Rates)))
 		}
 	}

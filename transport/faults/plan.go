@@ -39,8 +39,9 @@ type Noise struct {
 	// Burst, if not 0, groups those losses into runs of this mean length on each link.
 	Burst float64
 	// Fading loses a message with probability 1 − the rate of its link, in a sample
-	// that changes with time. A pair linked only the other way uses that link.
-	Fading bool
+	// that changes with time, but at most with this one: real traces have links that
+	// would never deliver. A pair linked only the other way uses that link.
+	Fading float64
 	// Duplicate, Reorder and Corrupt are the fractions of messages that come twice,
 	// that are held back for later ones to overtake, and that are damaged.
 	Duplicate, Reorder, Corrupt float64

@@ -17,14 +17,14 @@ func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 const ms = time.Millisecond
 
-const everything = `drop=0.3,burst=4,dup=0.1,reorder=0.2,corrupt=0.01,delay=5ms,jitter=2ms,fading,` +
+const everything = `drop=0.3,burst=4,dup=0.1,reorder=0.2,corrupt=0.01,delay=5ms,jitter=2ms,fading=0.95,` +
 	`drop=0.5@a/b,dup=1@a,delay=1s@a+"00:1f, roof",corrupt=0.5@/b,` +
 	`partition=a+b@40:200ms,partition=b@0,slow=b:5ms,crash=a@40,die="00:1f, roof"@7,realtime`
 
 func TestParse(t *testing.T) {
 	want := faults.Plan{
 		Noise: []faults.Noise{
-			{Drop: 0.3, Burst: 4, Duplicate: 0.1, Reorder: 0.2, Corrupt: 0.01, Delay: 5 * ms, Jitter: 2 * ms, Fading: true},
+			{Drop: 0.3, Burst: 4, Duplicate: 0.1, Reorder: 0.2, Corrupt: 0.01, Delay: 5 * ms, Jitter: 2 * ms, Fading: 0.95},
 			{Scope: faults.Scope{From: "a", To: "b"}, Drop: 0.5},
 			{Scope: faults.Scope{From: "a", Both: true}, Duplicate: 1},
 			{Scope: faults.Scope{From: "a", To: "00:1f, roof", Both: true}, Delay: time.Second},
@@ -46,7 +46,7 @@ func TestParseRefuses(t *testing.T) {
 	for text, cause := range map[string]string{
 		"drop=1.5": "from 0 to 1", "drop=NaN": "from 0 to 1", "dup=-1": "from 0 to 1", "drop=30%": "a number", "drop": "a number",
 		"loss=0.1": "not one of", "drop=0.1,": "not one of", "drop=0.1,drop=0.2": "twice", "drop=0.1@": "a node after @",
-		"delay=5": "its unit", "delay=-1s": "from 0 to 1h", "jitter=2h": "from 0 to 1h", "fading=0": "without a value",
+		"delay=5": "its unit", "delay=-1s": "from 0 to 1h", "jitter=2h": "from 0 to 1h", "fading=2": "from 0 to 1",
 		"burst=3": "groups the losses", "drop=0.9,burst=2": "from 9 to 1000", "drop=0.1@a/a": "itself", "drop=0.1@a/b/c": "double quotes",
 		"crash=a": "NODE@ITERATION", "crash=a@x": "NODE@ITERATION", "crash=@4": "needs a node", "die=a@-1": "0 or more",
 		`crash="a"b@4`: "two double quotes", "slow=a": "NODE:TIME", "slow=a:0s": "above 0", "slow=a:1s@4": "NODE:TIME",
@@ -92,6 +92,7 @@ func TestLoadNamesTheLine(t *testing.T) {
 	const top = "format = 1\n"
 	for text, want := range map[string]string{
 		"":                               "plan.toml:1: a file of faults must begin with format = 1",
+		"\xff\xfef\x00":                  "save it as UTF-8",
 		"# new\nformat = 2\nwarp = true": "plan.toml:2: format 2 is newer",
 		top + "[[noise]]\nloss = 0.1":    `plan.toml:3: unknown key "noise.loss"`,
 		top + "[[noise]]\ndelay = 5":     "plan.toml:3: this key takes no integer",

@@ -84,7 +84,7 @@ func (e entry) scope(s Scope, known func(string) bool) (err error) {
 func (e entry) noise(n Noise) error {
 	err := cmp.Or(
 		e.fraction("drop", n.Drop), e.fraction("dup", n.Duplicate), e.fraction("reorder", n.Reorder), e.fraction("corrupt", n.Corrupt),
-		e.duration("delay", n.Delay), e.duration("jitter", n.Jitter))
+		e.fraction("fading", n.Fading), e.duration("delay", n.Delay), e.duration("jitter", n.Jitter))
 	switch least := max(1, n.Drop/(1-n.Drop)); {
 	case err != nil || n.Burst == 0:
 		return err

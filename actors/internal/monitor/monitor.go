@@ -226,7 +226,9 @@ func (m *Monitor) receiveStatus(node int, message *transport.Message) {
 		m.Fail(MismatchError(id))
 	case status.Refusal == protocol.OutOfStep || message.Flag > m.Order.Leg:
 		m.Fail(OutOfStepError(id))
-	case !m.reported[node]:
+	case m.reported[node]:
+		m.watch.nodes[node].status = status
+	default:
 		m.watch.status(node, status)
 		m.tally(message.From, status.Counts)
 	}

@@ -7,6 +7,7 @@ import (
 
 	"adalnet/actors/internal/protocol"
 	"adalnet/problem"
+	"adalnet/problem/local"
 	"adalnet/transport"
 )
 
@@ -78,9 +79,10 @@ func (m *Monitor) Tick(now time.Duration) {
 		m.stall()
 	case w.retry.Due(w.now):
 		for node, reported := range m.reported {
-			// A node may die after its report, while a peer still lacks its last values.
-			if !reported || quiet > m.StallAfter/4 {
+			if !reported {
 				m.sendOrder(node) // answered with a report or a status
+			} else if quiet > m.StallAfter/4 { // it may have died while a peer lacks its last values
+				m.send(m.addresses[node], protocol.KindPoll, nil)
 			}
 		}
 	}
@@ -89,13 +91,9 @@ func (m *Monitor) Tick(now time.Duration) {
 // stall ends a run in which nothing moves, or goes on without the silent nodes.
 func (m *Monitor) stall() {
 	var silent []transport.Address
-	var waiting []problem.Wait
 	for node, seen := range m.watch.nodes {
-		switch {
-		case seen.at <= m.watch.now-m.StallAfter/2:
+		if seen.at <= m.watch.now-m.StallAfter/2 {
 			silent = append(silent, m.addresses[node])
-		case len(seen.status.Missing) > 0 && !m.reported[node]:
-			waiting = append(waiting, problem.Wait{Node: m.net.Nodes[node].ID, For: m.ids(seen.status.Missing), Flag: int(seen.status.Flag)})
 		}
 	}
 	if m.DropSilent && len(silent) > 0 && len(silent) < len(m.net.Nodes) {
@@ -110,9 +108,31 @@ func (m *Monitor) stall() {
 			note += fmt.Sprintf(" and %d more", len(silent)-mostNamed)
 		}
 	}
-	slices.SortStableFunc(waiting, func(a, b problem.Wait) int { return a.Flag - b.Flag }) // nearest the cause first
 	m.Halt(problem.Stalled, note)
-	m.result.Waiting = waiting
+	m.result.Waiting = m.waiting(silent)
+}
+
+// waiting lists who waits for whom, nearest the cause first. silent is sorted.
+func (m *Monitor) waiting(silent []transport.Address) (waits []problem.Wait) {
+	for node, seen := range m.watch.nodes {
+		if _, isSilent := slices.BinarySearch(silent, m.addresses[node]); isSilent {
+			continue
+		}
+		flag, missing := seen.status.Flag, seen.status.Missing
+		if m.reported[node] { // it cannot pass the next leg's first flag without its neighbours
+			flag, missing = flag+1, nil
+			for _, link := range local.Links(m.net, node) {
+				if _, isSilent := slices.BinarySearch(silent, m.addresses[link.Peer]); isSilent {
+					missing = append(missing, m.addresses[link.Peer])
+				}
+			}
+		}
+		if len(missing) > 0 {
+			waits = append(waits, problem.Wait{Node: m.net.Nodes[node].ID, For: slices.Compact(m.ids(missing)), Flag: int(flag)})
+		}
+	}
+	slices.SortStableFunc(waits, func(a, b problem.Wait) int { return a.Flag - b.Flag })
+	return waits
 }
 
 // drop starts again on the surviving network. Nodes stalled at different flags,

@@ -75,6 +75,8 @@ func (n *Node) Receive(m *transport.Message) error {
 	case m.Kind == KindStop:
 		n.stopped, n.running = true, false
 		n.post.toMonitor(KindStopped, m.Flag, nil).sendUncounted()
+	case m.Kind == KindPoll && n.barrier != nil:
+		n.tell(n.order.Leg, n.barrier.Status())
 	case m.Kind == KindOrder:
 		if order, ok := ParseOrder(m); ok && !n.stopped {
 			return n.obey(order)

@@ -24,11 +24,13 @@ const (
 	KindOrder
 	// KindReport carries a [Report].
 	KindReport
-	// KindStatus answers a repeated order with a [Status].
+	// KindStatus answers a repeated order or a poll with a [Status].
 	KindStatus
 	// KindStop ends the run, and KindStopped confirms that.
 	KindStop
 	KindStopped
+	// KindPoll asks a node that has reported for its [Status].
+	KindPoll
 )
 
 // Sender takes the messages of a state machine. It only borrows them.
