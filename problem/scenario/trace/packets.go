@@ -8,28 +8,25 @@ import (
 	"time"
 )
 
-// countPackets replaces the packets of each burst by one record, whose rate is
-// what they count for over the number sent.
+// countPackets replaces the packets of each burst by one record, whose rate is the
+// share delivered. Under [RSSI] it is the mean over the packets heard instead: (27)
+// is itself a chance of delivery, so lost packets would count twice.
 func (g *log) countPackets() error {
 	ends := g.burstEnds()
-	usual := g.usualBurstSize(ends)
+	var usual int32
+	if g.Measure == RSSI {
+		g.assumef("a burst has the mean rate of the packets that were heard")
+	} else {
+		usual = g.usualBurstSize(ends)
+	}
 	repeats := 0
 	for _, s := range g.series {
 		var bursts []record
 		for burst := range runs(s.records, ends) {
-			total := record{time: burst[0].time, sweep: burst[0].sweep, sent: none}
-			slices.SortStableFunc(burst, func(a, b record) int { return cmp.Compare(a.packet, b.packet) })
-			heard := int32(0)
-			for i, p := range burst {
-				total.time, total.sent = min(total.time, p.time), max(total.sent, p.sent)
-				if i > 0 && p.packet != none && p.packet == burst[i-1].packet {
-					repeats++
-				} else if p.rate > 0 {
-					heard++
-					total.rate += p.rate
-				}
-			}
-			if total.sent == none {
+			total, heard, again := addUp(burst)
+			if g.Measure == RSSI {
+				total.sent = heard
+			} else if total.sent == none {
 				total.sent = usual
 			}
 			if heard > total.sent {
@@ -37,7 +34,7 @@ func (g *log) countPackets() error {
 					g.linkName(s.link), count(int(heard), "packet"), total.sent)
 			}
 			total.rate = tidy(total.rate / float64(max(1, total.sent)))
-			bursts = append(bursts, total)
+			bursts, repeats = append(bursts, total), repeats+again
 		}
 		s.records = bursts
 	}
@@ -45,6 +42,22 @@ func (g *log) countPackets() error {
 		g.dropf("%s heard again within a burst", count(repeats, "packet"))
 	}
 	return nil
+}
+
+// addUp sums the rates of the distinct packets of a burst, which it reorders.
+func addUp(burst []record) (total record, heard int32, repeats int) {
+	total = record{time: burst[0].time, sweep: burst[0].sweep, sent: none}
+	slices.SortStableFunc(burst, func(a, b record) int { return cmp.Compare(a.packet, b.packet) })
+	for i, p := range burst {
+		total.time, total.sent = min(total.time, p.time), max(total.sent, p.sent)
+		if i > 0 && p.packet != none && p.packet == burst[i-1].packet {
+			repeats++
+		} else if p.rate > 0 {
+			heard++
+			total.rate += p.rate
+		}
+	}
+	return total, heard, repeats
 }
 
 // boundary reports whether a record comes after the run so far.

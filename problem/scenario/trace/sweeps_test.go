@@ -49,20 +49,24 @@ func TestSweepsAreRecoveredFromTimes(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			placed := 0
-			for _, link := range got.Network.Links {
-				for n, rate := range link.Rates {
-					if rate == float64(n+1)/100 {
-						placed++
-					}
-				}
-			}
+			placed := countPlaced(got)
 			// Where sweeps run into each other, a row at the seam may go to either side.
 			if least := len(rows) - len(rows)/50; got.Network.Samples != sweeps || placed < least || placed < len(rows) && name != "without a rest" {
 				t.Errorf("%s, seed %d: %d samples, with %d of %d rows in their place", name, seed, got.Network.Samples, placed, len(rows))
 			}
 		}
 	}
+}
+
+func countPlaced(got *trace.Imported) (placed int) {
+	for _, link := range got.Network.Links {
+		for n, rate := range link.Rates {
+			if rate == float64(n+1)/100 {
+				placed++
+			}
+		}
+	}
+	return placed
 }
 
 func TestNodesOnTheirOwnClocksGetNoFalseZeros(t *testing.T) {

@@ -171,7 +171,7 @@ func TestLogsOfPackets(t *testing.T) {
 		" / 2015-01-11_16.00.00,z,11,100,-70,1,1,a,1,0,2 / 2015-01-11_16.00.00,z,11,100,-70,1,1,a,1,1,2 / 2015-01-11_16.00.05,z,11,100,-70,1,1,b,2,1,2"
 	check(t, map[string]example{
 		"survey":          {survey, options{}, "a→z [0.5 0 0.5]; b→z [0.25 0 0]", "2 rows with a bad CRC"},
-		"survey by RSSI":  {survey, options{Measure: trace.RSSI}, "a→z [0.336 0 0.5]; b→z [0.25 0 0]", "1 packet heard again"},
+		"survey by RSSI":  {survey, options{Measure: trace.RSSI}, "a→z [0.673 0 1]; b→z [1 0 0]", "1 packet heard again"},
 		"silent sweeps":   {"sender,receiver,sweep,packet,sent / a,,0,,2 / a,,1,,2 / a,z,1,0,2 / a,,2,,2", options{}, "a→z [0 0.5 0]", "2 samples without any row"},
 		"Mercator":        {mercator, options{}, "a→z [0.25 0.5]", "1 row marked as not expected"},
 		"early Mercator":  {early, options{}, "a→z [1]; b→z [0.5]", ""},

@@ -39,8 +39,9 @@ func (r *readAhead) fill(in io.Reader) {
 		case chunk := <-r.empty:
 			// Not io.ReadFull, which would make a short last chunk look like a cut file.
 			size := 0
-			for n := 0; size < len(chunk) && r.err == nil; size += n {
-				n, r.err = in.Read(chunk[size:])
+			for size < len(chunk) && r.err == nil {
+				n, err := in.Read(chunk[size:])
+				size, r.err = size+n, err
 			}
 			r.filled <- chunk[:size] // never blocks: there is room for every chunk
 		}

@@ -27,7 +27,8 @@ func (r *Reader) splitPlain(line []byte) {
 			}
 		}
 	}
-	r.row, r.cells = line, append(cells, trimmed(line, start, len(line)))
+	cells = append(cells, trimmed(line, start, len(line)))
+	r.row, r.cells = line, cells
 }
 
 // splitQuoted copies the cells, since it has to take out quotes and join lines.
