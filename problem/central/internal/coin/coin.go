@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"time"
 
@@ -61,12 +62,18 @@ func (s *Session) Close() { _ = os.RemoveAll(s.dir) } // a leftover must not cos
 //
 // When ctx ends it returns ctx's error, with the point that CLP had reached.
 func (s *Session) Simplex(ctx context.Context, p *lp.Program) (Solution, error) {
-	args := []string{"-primalSimplex"} // from cold, several times faster than the dual on large networks
+	var args []string
 	switch {
 	case s.last == p && s.rows == len(p.Rows):
 		args = []string{"-presolve", "off", "-basisIn", basisFile, "-primalSimplex"}
 	case s.last == p:
 		args = []string{"-presolve", "off", "-basisIn", basisFile, "-dualSimplex"}
+	case slices.ContainsFunc(p.Columns, func(c lp.Column) bool { return c.Cost < 0 }):
+		// From cold, the dual is the faster where rates are rewarded and the primal
+		// where they are not, each by up to ten times.
+		args = []string{"-dualSimplex"}
+	default:
+		args = []string{"-primalSimplex"}
 	}
 	s.last = nil
 	solution, _, err := s.solve(ctx, clp, p, append(args, "-basisOut", basisFile))
