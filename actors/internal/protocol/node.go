@@ -54,7 +54,7 @@ type Node struct {
 
 // NewNode returns a node that awaits its first order.
 func NewNode(c Config) *Node {
-	n := &Node{config: c, retry: Backoff{Longest: longestWait * c.RetryAfter}}
+	n := &Node{config: c, retry: Backoff{Longest: longestWait * c.RetryAfter, Jitter: uint32(c.Address)}}
 	n.post = Post{Replayable: c.Persist != nil, encoding: c.Encoding, sender: c.Sender}
 	n.post.Message.From = c.Address
 	n.retry.Reset(0, c.RetryAfter)

@@ -38,9 +38,14 @@ type Sender interface {
 	Send(m *transport.Message)
 }
 
-// Backoff times repeats of a question: each wait doubles, up to Longest.
+// Backoff times repeats of a question: each wait doubles, up to Longest. All but
+// the first are then cut short by up to half, so that repeats keep step neither with
+// each other nor with a link that fades periodically.
 type Backoff struct {
-	Longest   time.Duration
+	Longest time.Duration
+	// Jitter is the state of the generator that cuts the waits. Any value seeds it.
+	Jitter uint32
+
 	wait, due time.Duration
 }
 
@@ -56,6 +61,8 @@ func (b *Backoff) Due(now time.Duration) bool {
 		return false
 	}
 	b.Reset(now, 2*b.wait)
+	b.Jitter = b.Jitter*2891336453 + 1 // a linear congruence, whose top bits serve
+	b.due -= b.wait / 512 * time.Duration(b.Jitter>>24)
 	return true
 }
 
