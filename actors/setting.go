@@ -66,7 +66,7 @@ func (s *setting) nodeConfig(node int, sender protocol.Sender) protocol.Config {
 func (s *setting) monitorConfig(sender protocol.Sender) monitor.Config {
 	config := monitor.Config{
 		Net: s.net, Model: s.model, Tolerance: s.Tolerance, MaxIterations: s.MaxIterations,
-		CheckEvery: s.CheckEvery, Search: !s.NoSearch, Encoding: s.Encoding,
+		CheckEvery: s.CheckEvery, Search: !s.NoSearch && splits[s.Split].searches, Encoding: s.Encoding,
 		RetryAfter: s.traits.RetryAfter, StallAfter: s.StallAfter, DropSilent: s.DropSilent,
 		Fingerprint: s.fingerprint,
 		Step:        splits[s.Split].step,

@@ -2,6 +2,7 @@ package actors
 
 import (
 	"adalnet/actors/internal/linksplit"
+	"adalnet/actors/internal/papersplit"
 	"adalnet/actors/internal/protocol"
 	"adalnet/problem"
 )
@@ -14,6 +15,8 @@ type split struct {
 	builder func(o Options, net *problem.Network, m problem.Model, node int) protocol.Builder
 	// step gives [protocol.Setup.Step]. It may be nil.
 	step func(*problem.Network) float64
+	// searches says that sinks are closed and swapped on trial after reweighting.
+	searches bool
 }
 
 var splits = map[Split]split{
@@ -27,5 +30,22 @@ var splits = map[Split]split{
 		builder: func(o Options, net *problem.Network, m problem.Model, node int) protocol.Builder {
 			return linksplit.NewBuilder(net, m, node, linksplit.Settings{ADMM: o.Method == ADMM, Rho: o.Rho, Eta: o.Eta, Encoding: o.Encoding})
 		},
+		searches: true,
 	},
+	PaperSplit: {
+		check: func(o Options, net *problem.Network, m problem.Model) error {
+			if o.Method != ADAL {
+				return problem.Invalidf("the paper's split runs adal only: use split link for method %s", o.Method)
+			}
+			return papersplit.Check(net, m, o.paperSettings())
+		},
+		builder: func(o Options, net *problem.Network, m problem.Model, node int) protocol.Builder {
+			return papersplit.NewBuilder(net, m, node, o.paperSettings())
+		},
+		step: papersplit.Step,
+	},
+}
+
+func (o Options) paperSettings() papersplit.Settings {
+	return papersplit.Settings{Rho: o.Rho, Eta: o.Eta, OneHop: o.OneHop, Encoding: o.Encoding}
 }

@@ -30,8 +30,9 @@ type Program interface {
 
 // Round describes one exchange. It never changes once a program has returned it.
 type Round struct {
-	Lengths   []int32 // how many values go to each peer
+	Lengths   []int32 // how many values go to each peer; for a [Relay], to all alike
 	Quantised bool
+	Hops      uint8 // how many links they may cross, for a [Relay]: 1 or 2
 }
 
 // Barrier gets a node's values to its peers, and theirs to it, flag by flag.

@@ -1,0 +1,68 @@
+package papersplit
+
+import (
+	"adalnet/actors/internal/protocol"
+	"adalnet/problem/local"
+)
+
+// sink is a candidate access point. Its links meet in no constraint, so (16) has a
+// closed form for each. It sets its own price.
+type sink struct {
+	*agent
+	reward float64
+}
+
+type sinkState struct {
+	Price  float64
+	Closed bool
+	Load   float64 // at the last check
+}
+
+// closedSign stands for the price of a closed sink in a note.
+const closedSign = -1
+
+func newSink(a *agent) *sink { return &sink{a, local.Reward(a.model, a.samples)} }
+
+func (s *sink) open(order *protocol.Order) {
+	s.Sink.Price, s.Sink.Closed = order.Pricing.Price(s.model.Kappa, s.Sink.Load), order.Pricing == protocol.Closed
+	if s.Sink.Closed {
+		clear(s.Shares)
+		clear(s.Proposals)
+	}
+}
+
+func (s *sink) propose() {
+	if s.Sink.Closed {
+		return
+	}
+	for l, link := range s.links {
+		slope := s.Sink.Price - s.reward*link.Mean + s.Slopes[l]
+		s.Proposals[l] = min(1, max(0, s.Shares[l]-slope/s.Curvatures[l]))
+	}
+}
+
+// A sink has no slack, multiplier or penalty of its own.
+func (*sink) updatePrimal()   {}
+func (*sink) updateDual(bool) {}
+func (*sink) retune()         {}
+
+// bid tells each source the share that the sink proposes, and its price.
+func (s *sink) bid() {
+	for l := range s.links {
+		if s.notes[l] = (note{s.Proposals[l], s.Sink.Price}); s.Sink.Closed {
+			s.notes[l][1] = closedSign
+		}
+	}
+}
+
+func (s *sink) offer() { clear(s.notes) }
+
+func (s *sink) assess(report *protocol.Report) {
+	s.Sink.Load = 0
+	for l, link := range s.links {
+		if s.Sink.Load += s.notes[l][0]; s.Sink.Closed {
+			report.Gain += max(0, s.reward*link.Mean-s.Slopes[l])
+		}
+	}
+	report.Load, report.Price = s.Sink.Load, s.Sink.Price
+}
