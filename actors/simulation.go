@@ -1,7 +1,6 @@
 package actors
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -84,14 +83,15 @@ func newSimulation(net *problem.Network, m problem.Model, options Options, obser
 	if s.setting, err = newSetting(net, m, options); err != nil {
 		return nil, err
 	}
-	if s.injector == nil {
-		err = s.injectFaults()
+	if s.injector == nil { // an empty plan passes everything
+		if err := s.injectFaults(); err != nil {
+			return nil, err
+		}
 	}
 	config := s.monitorConfig(s)
 	config.Progress = s.timedProgress(func() time.Duration { return s.now })
-	var unfit error
-	if s.monitor, unfit = monitor.New(config, nil); cmp.Or(err, unfit) != nil {
-		return nil, cmp.Or(err, unfit)
+	if s.monitor, err = monitor.New(config, nil); err != nil {
+		return nil, err
 	}
 	s.nodes, s.flags = make([]simulatedNode, len(net.Nodes)), make([]uint32, len(net.Nodes))
 	for i := range s.nodes {
@@ -112,9 +112,8 @@ func (s *simulation) Send(m *transport.Message) {
 		s.spare = append(s.spare, new(transport.Message))
 	}
 	clone := takeAt(&s.spare, 0)
-	values := append(clone.Values[:0], m.Values...)
-	*clone = *m
-	clone.Values = values
+	*clone, clone.Values = *m, clone.Values[:0]
+	clone.Values = append(clone.Values, m.Values...)
 	s.ready = append(s.ready, clone)
 }
 

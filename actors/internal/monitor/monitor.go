@@ -89,7 +89,7 @@ func New(c Config, state *State) (*Monitor, error) {
 	if err := m.enrol(); err != nil {
 		return nil, err
 	}
-	m.planner.State = m.State.Planner
+	m.planner.State = m.Planner
 	return m, nil
 }
 
@@ -148,7 +148,7 @@ func (m *Monitor) order(d selection.Decision, setUp bool) {
 		m.StageStart, m.Bound = done, math.Inf(-1)
 	}
 	if m.Persist != nil {
-		m.State.Planner = m.planner.State
+		m.Planner = m.planner.State
 		if err := m.Persist(&m.State, m.Order.Iterations < d.Iterations); err != nil {
 			m.Fail(err)
 			return

@@ -105,7 +105,7 @@ func (b *Direct) Accept(m *transport.Message) {
 	if (m.Flag == b.flag || m.Flag == b.flag+1) && p.heard[parity] != m.Flag {
 		p.heard[parity] = m.Flag
 		into := b.in[parity][p.start:][:len(m.Values)]
-		for j, v := range m.Values { // too short for copy to pay
+		for j, v := range m.Values { //nolint:staticcheck // too short for copy to pay
 			into[j] = v
 		}
 		b.missing[parity]--
