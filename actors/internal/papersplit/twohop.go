@@ -57,7 +57,7 @@ func broadcast(length int, hops uint8, quantised bool) protocol.Round {
 
 // width returns the length of the node's longest packet.
 func (c *twoHop) width() int {
-	return max(int(c.primalRound.Lengths[0]), int(c.notesRound.Lengths[0]), samplesLength(len(c.links), c.form.samples))
+	return max(int(c.primalRound.Lengths[0]), int(c.notesRound.Lengths[0]), listFields*len(c.links), samplesLength(len(c.links), c.form.samples))
 }
 
 func (c *twoHop) peer(l int) transport.Address { return transport.Address(c.links[l].Peer) }
