@@ -25,7 +25,7 @@ var (
 	firstSchedule = flag.Uint64("first-schedule", 0, "the seed of the first of them")
 )
 
-var bothSplits = []actors.Split{actors.LinkSplit}
+var bothSplits = []actors.Split{actors.LinkSplit, actors.PaperSplit}
 
 // schedulesPerProblem share one clean run.
 const schedulesPerProblem = 10
