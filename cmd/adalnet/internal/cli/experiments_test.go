@@ -172,6 +172,15 @@ func TestSweepSolvesAgainWhatStoppedEarly(t *testing.T) {
 	}
 }
 
+func TestSweepOverLossChangesOnlyTheWork(t *testing.T) {
+	inFadingScenario(t)
+	got := mustRun(t, "sweep", "--select", "l1", "--loss", "0,0.3", "--seed", "1:2", "--out", "s.csv", "--figures", ".")
+	if drops := experimentColumn(t, "s.csv", "drops"); drops[0] != "0" || drops[2] == "0" || !strings.Contains(got.stdout, "the same objective") {
+		t.Errorf("drops %q\n%s", drops, got.stdout)
+	}
+	experimentFile(t, "retransmissions-by-loss.svg")
+}
+
 func TestExperimentsRefuseBadInput(t *testing.T) {
 	inFadingScenario(t)
 	mustRun(t, "solve", "--out", "r.json")

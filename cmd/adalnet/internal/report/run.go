@@ -28,13 +28,10 @@ func Curve(label string, history []problem.Progress, figure func(problem.Progres
 func Residuals(caption chart.Caption, history []problem.Progress) chart.Plot {
 	plot := chart.Plot{Caption: caption, X: iterationAxis, Y: chart.Axis{Label: "largest residual", Log: true}}
 	for k, label := range []string{"time shares", "mean flow", "flow in each sample"} {
-		plot.Series = append(plot.Series, Curve(label, history, func(p problem.Progress) float64 { return floored(p.Residuals[k]) }))
+		plot.Series = append(plot.Series, Curve(label, history, func(p problem.Progress) float64 { return max(p.Residuals[k], rounding) }))
 	}
 	return plot
 }
-
-// floored keeps rounding noise and 0 at the foot of a logarithmic axis.
-func floored(v float64) float64 { return max(v, 1e-8) }
 
 func (s solution) runSection() Section {
 	section := Section{Heading: "The run", Text: []string{s.settings()}}
@@ -92,13 +89,14 @@ func withoutOutliers(values []float64) (low, high float64) {
 }
 
 func (s solution) accuracyPlot(rules []chart.Rule) chart.Plot {
+	floor := s.Settings.Tolerance / 100 // 0 has no place on the axis
 	return chart.Plot{
-		Caption: chart.Caption{Name: "accuracy", Title: "Gap and largest violation of a constraint"},
+		Caption: chart.Caption{Name: "accuracy", Title: fmt.Sprintf("Gap and largest violation, down to %.2g", floor)},
 		X:       iterationAxis,
 		Y:       chart.Axis{Label: "error", Log: true},
 		Series: []chart.Series{
-			Curve("gap", s.History, func(p problem.Progress) float64 { return floored(p.Gap) }),
-			Curve("violation", s.History, func(p problem.Progress) float64 { return floored(p.MaxViolation) }),
+			Curve("gap", s.History, func(p problem.Progress) float64 { return max(p.Gap, floor) }),
+			Curve("violation", s.History, func(p problem.Progress) float64 { return max(p.MaxViolation, floor) }),
 		},
 		Rules: append(slices.Clone(rules), chart.Rule{Label: "tolerance", At: s.Settings.Tolerance, Horizontal: true}),
 	}

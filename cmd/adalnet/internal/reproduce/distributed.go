@@ -24,12 +24,12 @@ var convergence = study{
 	name:    "convergence",
 	heading: "ADAL as published, on 20 sources",
 	setup: []string{secondScenario + " The actors run the paper's split with ρ=0.05 on the convex problem (12), without reweighting, " +
-		"so that there is one optimum to compare with. They stop at a proven 0.001 or after 20,000 iterations."},
+		"so that there is one optimum to compare with. They run 50,000 iterations, unless they prove a tolerance of 1e-6 sooner."},
 	layout: secondLayout,
 	findings: []finding{{
 		figures: "4", topic: "ADAL converges",
 		claim:   "The cost converges to that of the central method, and the residuals of all three kinds of constraint vanish.",
-		test:    "At the end the objective is within 0.1% of CLP's, and each residual is below 0.01.",
+		test:    "The last objective is within 0.1% of CLP's. The residuals oscillate, so each must stay below 0.01 throughout the last tenth of the run.",
 		columns: []string{"iterations", "objective, ADAL", "objective, CLP", "residual, time", "residual, mean", "residual, samples"},
 	}},
 	run: runConvergence,
@@ -43,7 +43,7 @@ func runConvergence(b bench) ([]observation, error) {
 	}
 	// One hop gives the iterates of the published relaying with fewer messages.
 	adal, err := b.attempt(solver.Request{Model: m, Actors: actors.Options{
-		Split: actors.PaperSplit, OneHop: true, Rho: 0.05, MaxIterations: 20_000, CheckEvery: 20,
+		Split: actors.PaperSplit, OneHop: true, Rho: 0.05, Tolerance: 1e-6, MaxIterations: 50_000, CheckEvery: 25,
 	}})
 	if err != nil {
 		return nil, err
@@ -53,7 +53,13 @@ func runConvergence(b bench) ([]observation, error) {
 	}
 	last := adal.History[len(adal.History)-1]
 	cells := []string{whole(adal.Iterations), report.Fixed(last.Objective, 4), report.Fixed(optimum.Objective, 4)}
-	for _, residual := range last.Residuals {
+	var late [3]float64
+	for _, check := range adal.History[len(adal.History)*9/10:] {
+		for k, residual := range check.Residuals {
+			late[k] = max(late[k], residual)
+		}
+	}
+	for _, residual := range late {
 		cells = append(cells, report.Number(residual, 2))
 	}
 	cost := chart.Plot{
@@ -64,7 +70,8 @@ func runConvergence(b bench) ([]observation, error) {
 		Rules:   []chart.Rule{{Label: "central optimum", At: optimum.Objective, Horizontal: true}},
 	}
 	residuals := report.Residuals(chart.Caption{Name: "figure-04-residuals", Title: "Residuals by iteration"}, adal.History)
-	held := problem.Gap(optimum.Objective, last.Objective) <= 1e-3 && slices.Max(last.Residuals[:]) < 0.01
+	residuals.X = cost.X
+	held := problem.Gap(optimum.Objective, last.Objective) <= 1e-3 && slices.Max(late[:]) < 0.01
 	return []observation{{held, cells, []chart.Figure{cost, residuals}}}, nil
 }
 

@@ -76,6 +76,10 @@ func (v view) headline() string {
 	}
 }
 
+func (v view) varies(name string) bool {
+	return slices.ContainsFunc(v.varied, func(d Dimension) bool { return d.Name == name })
+}
+
 // leastWork names the best settings of the solver: by iterations where those
 // differ and compare, and else by time, which is noisier.
 func (v view) leastWork() string {
@@ -83,6 +87,9 @@ func (v view) leastWork() string {
 		return slices.MinFunc(v.solved, func(a, b Row) int { return cmp.Compare(a.figure(column), b.figure(column)) })
 	}
 	best := least("iterations")
+	if v.varies("loss") && !slices.ContainsFunc(v.solved, func(row Row) bool { return row.figure("objective") != best.figure("objective") }) {
+		return "Every rate of loss gives the same objective"
+	}
 	if slices.ContainsFunc(v.solved, func(row Row) bool { return row.figure("iterations") > best.figure("iterations") }) &&
 		!slices.ContainsFunc(v.solved, func(row Row) bool { return !row.Point.OnActors() }) {
 		return fmt.Sprintf("Fewest iterations: %s, with %s", report.Fixed(best.figure("iterations"), 0), best.Point.label(v.ofSolver))
@@ -119,6 +126,9 @@ func (v view) allPoints() report.Table {
 		table.Columns = append(table.Columns, d.Name)
 	}
 	table.Columns = append(table.Columns, "status", "sinks", "overflow", "objective", "iterations", "seconds")
+	if v.varies("loss") {
+		table.Columns = append(table.Columns, "retransmissions")
+	}
 	for _, row := range v.Rows {
 		var cells []string
 		for _, d := range varied {
@@ -128,8 +138,10 @@ func (v view) allPoints() report.Table {
 			}
 			cells = append(cells, cell)
 		}
-		table.Add(append(cells, string(row.Status), report.Fixed(row.figure("sinks"), 0), report.Percent(row.figure("violation_ratio")),
-			report.Number(row.figure("objective"), 5), report.Fixed(row.figure("iterations"), 0), report.Fixed(row.figure("seconds"), 2))...)
+		cells = append(cells, string(row.Status), report.Fixed(row.figure("sinks"), 0), report.Percent(row.figure("violation_ratio")),
+			report.Number(row.figure("objective"), 5), report.Fixed(row.figure("iterations"), 0),
+			report.Fixed(row.figure("seconds"), 2), report.Fixed(row.figure("retransmissions"), 0))
+		table.Add(cells[:len(table.Columns)]...)
 	}
 	return table
 }

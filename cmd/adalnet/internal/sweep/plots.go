@@ -95,8 +95,12 @@ func (v view) worthPlotting(d Dimension) bool {
 // effects plots what a dimension changes: the plan, or the work to find it.
 func (v view) effects(d Dimension) []chart.Figure {
 	if d.Solver {
+		work := "iterations"
+		if d.Name == "loss" { // which never changes the iterations
+			work = "retransmissions"
+		}
 		return []chart.Figure{
-			v.effect(d, "iterations", chart.Axis{Label: "iterations", Integer: true, Zero: true}),
+			v.effect(d, work, chart.Axis{Label: work, Integer: true, Zero: true}),
 			v.effect(d, "seconds", chart.Axis{Label: "seconds", Zero: true}),
 		}
 	}
