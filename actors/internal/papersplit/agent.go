@@ -142,17 +142,11 @@ func (a *agent) sendPrimal(out []float64) *protocol.Round {
 		a.role.propose()
 		a.role.updatePrimal()
 		for _, l := range a.owned {
-			a.setShare(l, a.step.move(a.Shares[l], a.Proposals[l], a.Anchors[l]))
+			a.Shares[l] = a.step.move(a.Shares[l], a.Proposals[l], a.Anchors[l])
 		}
 	}
 	a.phase = primal
 	return a.courier.sendPrimal(out)
-}
-
-func (a *agent) setShare(l int, share float64) {
-	change := share - a.Shares[l]
-	a.Shares[l] = share
-	a.Activity[l] += change * change
 }
 
 // restart anchors the iteration here, under new penalties.
@@ -160,7 +154,6 @@ func (a *agent) restart(out []float64) *protocol.Round {
 	clear(a.notes)
 	a.role.retune()
 	copy(a.Anchors, a.Shares)
-	clear(a.Activity)
 	return a.sendNotes(tuningPenalties, out)
 }
 

@@ -53,12 +53,12 @@ func NewBuilder(net *problem.Network, m problem.Model, node int, settings Settin
 		}
 
 		if settings.OneHop {
-			c, peers := newOneHop(a, s)
+			c, direct := newOneHop(a, s)
 			a.courier = c
-			return a, protocol.NewDirect(peers, setup.Flag, post)
+			return a, protocol.NewDirect(direct, setup.Flag, post)
 		}
 		c := newTwoHop(a, transport.Address(node), net.Nodes[node].MinRate)
-		a.courier, c.relay = c, protocol.NewRelay(c.neighbours(), c.width(), setup.Flag, post)
+		a.courier, c.relay = c, protocol.NewRelay(peers(a.links), c.width(), setup.Flag, post)
 		return a, c.relay
 	}
 }

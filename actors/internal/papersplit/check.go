@@ -16,8 +16,6 @@ type check struct {
 	costs   []float64 // by link into a sink; +Inf if that is closed
 }
 
-type witnessState = local.WitnessMemory
-
 func newCheck(terms local.Terms) check {
 	links := len(terms.Links)
 	return check{&terms, local.NewWitness(&terms), make([]float64, links), make([]float64, links)}
@@ -52,9 +50,10 @@ func (s *source) offer() {
 // to which they converge, those always lie where the bound needs them.
 func (s *source) testify() {
 	var weights []local.Weight
+	fit := min(1, s.form.envelope.Budget/s.solver.Spent) // a huge ρ rounds them coarsely
 	for n, y := range s.solver.Weights {
 		if y > 0 {
-			weights = append(weights, local.Weight{Sample: n, Y: y})
+			weights = append(weights, local.Weight{Sample: n, Y: fit * y})
 		}
 	}
 	onRate, w := s.solver.SurplusPrice(), s.check.witness

@@ -31,8 +31,7 @@ const listFields = 3
 
 func samplesLength(links, samples int) int { return 1 + links*(2+samples) }
 
-func (c *twoHop) neighbours() (addresses []transport.Address) { return peers(c.links) }
-
+// peers returns the nodes at the other ends of links, rising and each once.
 func peers(links []local.Link) (addresses []transport.Address) {
 	for _, link := range links {
 		addresses = append(addresses, transport.Address(link.Peer))
@@ -77,7 +76,7 @@ func (c *twoHop) appendList(out []float64) []float64 {
 
 func (c *twoHop) takeLists(packet func(transport.Address) []float64) {
 	c.lists = map[transport.Address][]local.Link{}
-	for _, neighbour := range c.neighbours() {
+	for _, neighbour := range peers(c.links) {
 		var list []local.Link
 		for v := packet(neighbour); len(v) >= listFields; v = v[listFields:] {
 			list = append(list, local.Link{Peer: int(v[0]), Out: v[1] == 1, ToSink: v[2] == 1})

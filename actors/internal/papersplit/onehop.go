@@ -51,7 +51,7 @@ func (c *oneHop) sendPrimal(out []float64) *protocol.Round {
 
 func (c *oneHop) takePrimal(in []float64) {
 	for _, l := range c.foreign {
-		c.setShare(l, c.grid.read(in[c.valueSlots[l]]))
+		c.Shares[l] = c.grid.read(in[c.valueSlots[l]])
 	}
 }
 

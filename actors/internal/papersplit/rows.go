@@ -22,10 +22,10 @@ type byKind = [3]float64
 type form struct {
 	envelope problem.Envelope
 	samples  int // 0 if the risk does not weigh them
-	// lean is how much of the mean row is taken from each. That changes no solution. It
-	// removes what the samples have in common, which would drown how they differ.
+	// lean is 1 if the mean row is taken from each, and else 0. That changes no solution,
+	// and removes what the samples have in common, which would drown how they differ.
 	lean float64
-	// centring is how much of a link's mean rate is missing from its coefficients.
+	// centring is 1 if a link counts with its rates less their mean, and else 0.
 	centring float64
 }
 
@@ -37,7 +37,7 @@ func newForm(m problem.Model, samples int, scaled bool) form {
 	if f.envelope.Centred {
 		f.centring = 1
 	} else if scaled {
-		f.lean, f.centring = K.lean, K.lean
+		f.lean, f.centring = 1, 1
 	}
 	return f
 }

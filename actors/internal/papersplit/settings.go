@@ -69,6 +69,12 @@ type schedule struct {
 	Anchored int // the age at the last restart
 }
 
+const (
+	shortestStretch = 8
+	stretchDivisor  = 3  // a stretch lasts a third of the age at its start
+	pullDelay       = 10 // its k-th iteration is pulled 1/(k + pullDelay) toward the anchor
+)
+
 // next returns the update of the coming iteration. The adaptive one is a primal-dual
 // step that is firmly nonexpansive, and this is Halpern's iteration on its reflection.
 func (s *schedule) next(settings *Settings, eta float64) step {
@@ -76,9 +82,9 @@ func (s *schedule) next(settings *Settings, eta float64) step {
 		return step{primal: eta, dual: eta}
 	}
 	since := s.Age - s.Anchored
-	if s.Age++; float64(since+1) >= max(K.shortest, float64(s.Anchored)/K.divisor) {
+	if s.Age++; since+1 >= max(shortestStretch, s.Anchored/stretchDivisor) {
 		s.Anchored = s.Age
 		return step{primal: 1, dual: 1, restart: true} // a reflected point is no place to anchor
 	}
-	return step{primal: 2, dual: 1, echo: 1, pull: 1 / (float64(since) + K.delay)}
+	return step{primal: 2, dual: 1, echo: 1, pull: 1 / float64(since+pullDelay)}
 }

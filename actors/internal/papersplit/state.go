@@ -5,18 +5,20 @@ import (
 	"slices"
 
 	"github.com/vmihailenco/msgpack/v5"
+
+	"adalnet/problem/local"
 )
 
 var errMisfit = errors.New("the saved state is that of a node with other links")
 
 // iterate is all that a node's arithmetic carries from one leg to the next.
 type iterate struct {
-	// These are by link. All but Shares and Activity count only at the link's owner.
+	// These are by link. Proposals, Slopes and Curvatures count only at its owner.
 	Shares, Anchors []float64
 	Proposals       []float64 // x̂
 	Slopes          []float64 // of the terms of the source at the other end
 	Curvatures      []float64
-	Activity        []float64 // the sum of the squares of its steps since the last restart
+	Mobilities      []float64 // at that other end
 
 	// These are by row, and empty at a sink.
 	Slacks, SlackAnchors, SlackProposals []float64
@@ -26,11 +28,11 @@ type iterate struct {
 	Tuning   tuning
 	Schedule schedule
 	Sink     sinkState
-	Witness  witnessState
+	Witness  local.WitnessMemory
 }
 
 func (it *iterate) byLink() []*[]float64 {
-	return []*[]float64{&it.Shares, &it.Anchors, &it.Proposals, &it.Slopes, &it.Curvatures, &it.Activity}
+	return []*[]float64{&it.Shares, &it.Anchors, &it.Proposals, &it.Slopes, &it.Curvatures, &it.Mobilities}
 }
 
 func (it *iterate) byRow() []*[]float64 {
@@ -46,6 +48,7 @@ func newIterate(links, rows int) (it iterate) {
 		*vector = make([]float64, rows)
 	}
 	if rows > 0 {
+		it.Tuning.Gain = byKind{1, 1, 1}
 		it.Slacks[timeRow], it.SlackProposals[timeRow], it.SlackProposals[meanRow] = 1, 1, 1
 	}
 	return it

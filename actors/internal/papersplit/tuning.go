@@ -7,107 +7,151 @@ import (
 	"adalnet/problem/local"
 )
 
-var K = struct {
-	shortest, divisor, delay, lean                       float64
-	time, mean, sample, reward, floor, own, power, fixed float64
-	adapt, pullback, bias, most, kappa, split, memory    float64
-}{shortest: 8, divisor: 5, delay: 6, lean: 0.8, time: 0.3, mean: 0.3, sample: 0.3, reward: 0.3, floor: 0.1, own: 1, power: 0.5, fixed: 1, most: 3, bias: 1, pullback: 0.2, kappa: 1}
-
-// tuning is a source's penalties.
+// tuning is a source's penalties, by kind of row. The published iteration has ρ for both.
 type tuning struct {
-	Rho    byKind // on the residuals, in prices and multipliers
+	Rho    byKind // on a residual, in the prices and in the step of the multipliers
 	OwnRho byKind // on the source's own moves, in its subproblem
-	Gain   byKind // how far the penalties have been adapted from their base
+	Gain   byKind // of OwnRho over its base
+}
+
+// retune chooses the penalties until the next restart, and notes for the owner of
+// each link the curvature that they give its share.
+func (s *source) retune() {
+	rho := byKind{s.settings.Rho, s.settings.Rho, s.settings.Rho}
+	switch {
+	case s.settings.adaptive():
+		if !s.opening {
+			s.balance()
+		}
+		s.apportion(times(s.basePenalties(), s.Tuning.Gain))
+		s.anchor()
+		return
+	case s.settings.Rho == 0:
+		rho = times(s.basePenalties(), byKind{0.5, 0.5, 0.5}) // damped steps do best with less
+	}
+	s.Tuning.Rho, s.Tuning.OwnRho = rho, rho
+	for _, l := range s.foreign {
+		s.notes[l][0] = total(times(rho, s.squares[l]))
+	}
 }
 
 // basePenalties follow the size that prices are expected to have in a stage. A penalty
-// is a price per unit of residual, so it suits the model whatever its units.
+// is a price per unit of residual, so it then suits the model whatever its units.
 func (s *source) basePenalties() byKind {
-	e, scale := s.form.envelope, K.reward*local.Reward(s.model, s.samples)
+	const (
+		rewardWeight = 0.1 // a reward mostly cancels along a path
+		timeWeight   = 0.1 // idle time takes up most of what happens in its row
+	)
+	price := rewardWeight * local.Reward(s.model, s.samples)
 	if s.model.Utility == problem.Log {
-		scale += 2 * s.model.Sigma
+		price += 2 * s.model.Sigma
 	}
 	if s.order.Priced {
-		scale += K.kappa * s.model.Kappa
+		price += s.model.Kappa
 	}
-	weight := 0.0
+	e, weight := s.form.envelope, 0.0
 	if e.WeighsSamples() && !e.Hard() {
 		weight = min(e.Cap, e.Budget)
-		scale += min(e.Budget, e.Cap*float64(s.samples)/2)
+		price += min(e.Budget, e.Cap*float64(s.samples)/2)
 	}
-	if scale == 0 { // any feasible routing will do
-		scale = 1
+	if price == 0 { // any feasible routing will do
+		price = 1
 	}
 	if weight == 0 {
-		weight = scale
+		weight = price
 	}
-	return byKind{K.time * scale, K.mean * scale, K.sample * weight}
+	return byKind{timeWeight * price, price, weight / s.spread()}
 }
 
-func (s *source) retune() {
+// spread is the standard deviation of the rates of the source's links, relative to their means.
+func (s *source) spread() float64 {
+	const leastVariance = 0.005
+	var deviations, means float64
+	for _, squares := range s.squares {
+		deviations, means = deviations+squares[sampleRows], means+squares[meanRow]
+	}
+	if deviations == 0 || means == 0 {
+		return math.Sqrt(leastVariance)
+	}
+	return math.Sqrt(deviations/means/float64(s.samples) + leastVariance)
+}
+
+// apportion shares each row among the nodes that meet in it, in place of the 1/q that
+// all get in the published iteration. With mobility m for a link and 1 for the source
+// itself, the link's curvature is ρ/m and the multiplier's step ρ/Σm. Any such numbers
+// keep the iteration nonexpansive. A link that has been still needs little, which
+// leaves the multipliers a longer step.
+func (s *source) apportion(rho byKind) {
+	const leastMobility = 0.25
+	farthest := 0.0
+	for l, share := range s.Shares {
+		farthest = max(farthest, math.Abs(share-s.Anchors[l]))
+	}
+	inTime, inAll := 1.0, 1.0
+	for _, l := range s.foreign {
+		mobility := 1.0
+		if !s.opening && farthest > 0 {
+			mobility = leastMobility + (1-leastMobility)*math.Sqrt(math.Abs(s.Shares[l]-s.Anchors[l])/farthest)
+		}
+		if inAll += mobility; s.links[l].Out {
+			inTime += mobility
+		}
+		s.Mobilities[l], s.notes[l][0] = mobility, total(times(rho, s.squares[l]))/mobility
+	}
+	s.Tuning.OwnRho, s.Tuning.Rho = rho, times(rho, byKind{1 / inTime, 1 / inAll, 1 / inAll})
+}
+
+// balance raises a penalty where the multipliers have moved farther than the variables
+// since the last restart, and lowers it in the other case. Every change also draws the
+// gain toward 1, which keeps it within a factor of mostChange³.
+func (s *source) balance() {
+	const (
+		pooled     = 0.01 // of the movement in all rows counts for each kind
+		quiet      = 1e-5 // movements below this say nothing
+		mostChange = 3
+	)
+	primal, dual := s.movements()
+	for kind, gain := range s.Tuning.Gain {
+		ratio := (math.Sqrt(dual[kind]+pooled*total(dual)) + quiet) / (math.Sqrt(primal[kind]+pooled*total(primal)) + quiet)
+		s.Tuning.Gain[kind] = threeQuarters(gain * min(mostChange, max(1.0/mostChange, threeQuarters(ratio))))
+	}
+}
+
+// threeQuarters is x^¾, by operations that round alike on every machine.
+func threeQuarters(x float64) float64 { return x / math.Sqrt(math.Sqrt(x)) }
+
+// movements returns the squared distances from the anchors, in the iteration's own metric.
+func (s *source) movements() (primal, dual byKind) {
 	t := &s.Tuning
-	rho := byKind{s.settings.Rho, s.settings.Rho, s.settings.Rho}
-	if s.settings.Rho == 0 {
-		rho = s.basePenalties()
-	}
-	if !s.settings.adaptive() {
-		for k := range rho {
-			if s.settings.Rho == 0 {
-				rho[k] *= K.fixed
-			}
+	anchored, own := s.last, s.prices.byRow // both are free between iterations
+	s.rows.residuals(anchored, s.Anchors, s.SlackAnchors)
+	shares := s.check.shares // and so is this: it gets the shares had only this source moved
+	copy(shares, s.Shares)
+	for _, l := range s.foreign {
+		shares[l] = s.Anchors[l]
+		moved := s.Shares[l] - s.Anchors[l]
+		for kind := range primal {
+			primal[kind] += t.OwnRho[kind] * s.squares[l][kind] * moved * moved / s.Mobilities[l]
 		}
-		t.Rho, t.OwnRho = rho, rho
-		for _, l := range s.foreign {
-			s.notes[l][0] = dot(rho, s.squares[l])
-		}
-		return
 	}
-	s.adapt()
-	for k := range rho {
-		rho[k] *= t.Gain[k]
+	s.rows.residuals(own, shares, s.Slacks)
+	for row, multiplier := range s.Multipliers {
+		kind := min(row, sampleRows)
+		moved, repriced := own[row]-anchored[row], multiplier-s.MultiplierAnchors[row]-t.Rho[kind]*anchored[row]
+		primal[kind] += t.OwnRho[kind] * moved * moved
+		dual[kind] += repriced * repriced / t.Rho[kind]
 	}
-	s.apportion(rho)
+	return primal, dual
+}
+
+// anchor starts a stretch of Halpern's iteration. A multiplier's anchor leaves out ρ
+// times the residual, which the update adds through the pull on the variables.
+func (s *source) anchor() {
 	copy(s.SlackAnchors, s.Slacks)
 	for row, multiplier := range s.Multipliers {
-		s.MultiplierAnchors[row] = multiplier - t.Rho[min(row, sampleRows)]*s.Residuals[row]
+		s.MultiplierAnchors[row] = multiplier - s.Tuning.Rho[min(row, sampleRows)]*s.Residuals[row]
 	}
 }
 
-func (s *source) adapt() {
-	t := &s.Tuning
-	if t.Gain[0] == 0 {
-		t.Gain = byKind{1, 1, 1}
-	}
-}
-
-// apportion shares each row among the nodes that meet in it.
-func (s *source) apportion(rho byKind) {
-	t := &s.Tuning
-	most := 0.0
-	for l := range s.links {
-		most = max(most, s.Activity[l])
-	}
-	mobility := func(l int) float64 {
-		if s.opening || most == 0 {
-			return 1
-		}
-		return K.floor + (1-K.floor)*math.Pow(s.Activity[l]/most, K.power/2)
-	}
-	total := byKind{K.own, K.own, K.own}
-	for _, l := range s.foreign {
-		for k := range total {
-			if k != timeRow || s.links[l].Out {
-				total[k] += mobility(l)
-			}
-		}
-	}
-	for k := range rho {
-		rho[k] *= math.Pow(total[k], K.split)
-		t.Rho[k], t.OwnRho[k] = rho[k]/total[k], rho[k]/K.own
-	}
-	for _, l := range s.foreign {
-		s.notes[l][0] = dot(rho, s.squares[l]) / mobility(l)
-	}
-}
-
-func dot(a, b byKind) float64 { return a[0]*b[0] + a[1]*b[1] + a[2]*b[2] }
+func times(a, b byKind) byKind { return byKind{a[0] * b[0], a[1] * b[1], a[2] * b[2]} }
+func total(a byKind) float64   { return a[0] + a[1] + a[2] }

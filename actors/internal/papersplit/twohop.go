@@ -82,9 +82,7 @@ func (c *twoHop) sendPrimal(out []float64) *protocol.Round {
 
 func (c *twoHop) takePrimal([]float64) {
 	for _, l := range c.foreign {
-		var share [1]float64
-		c.read(share[:], c.peer(l), c.places[l].share)
-		c.setShare(l, share[0])
+		c.read(c.Shares[l:l+1], c.peer(l), c.places[l].share)
 	}
 	for i, l := range c.owned {
 		v, source := &c.views[i], c.peer(l)

@@ -42,7 +42,7 @@ func (s *Solver) minimise() {
 // release lists the variables that may move, and reports whether none has reason to.
 func (s *Solver) release() (optimal bool) {
 	w := &s.newton
-	size := math.Abs(s.TimePrice) + math.Abs(s.MeanPrice) + s.MarginalUtility()
+	size := math.Abs(s.timePrice) + math.Abs(s.meanPrice) + s.MarginalUtility()
 	w.moving, optimal = w.moving[:0], true
 	for v, g := range s.gradient {
 		if s.x[v] == s.lower[v] && g >= 0 || s.x[v] == s.upper[v] && g <= 0 {

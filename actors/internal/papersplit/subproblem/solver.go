@@ -67,14 +67,14 @@ type Input struct {
 // Solver holds the room that solving a problem takes.
 type Solver struct {
 	Problem
-	// Weights are the risk's weights y at the solution, by sample.
+	// Weights are the risk's weights y at the solution, by sample, and Spent their sum.
 	Weights []float64
-	// TimePrice and MeanPrice are the prices of those rows there.
-	TimePrice, MeanPrice float64
+	Spent   float64
 	// Evaluations counts the gradients that were computed.
 	Evaluations int
 
-	in *Input
+	in                   *Input
+	timePrice, meanPrice float64 // of those rows, at x
 	// The variables are the shares, then idle time, then h.
 	x, from, lower, upper []float64
 	gradient              []float64
@@ -135,18 +135,18 @@ func (s *Solver) evaluate() {
 		change := s.x[l] - s.from[l]
 		time, mean, shift = time+change, mean-change*link.Mean, shift+change*link.Shift
 	}
-	s.TimePrice, s.MeanPrice = in.Prices[Time]+in.Rho[Time]*time, in.Prices[Mean]+in.Rho[Mean]*mean
-	spent := s.weigh(shift)
+	s.timePrice, s.meanPrice = in.Prices[Time]+in.Rho[Time]*time, in.Prices[Mean]+in.Rho[Mean]*mean
+	s.Spent = s.weigh(shift)
 
 	for l, link := range s.Links {
-		g := in.Slopes[l] + in.Curvatures[l]*(s.x[l]-s.from[l]) + s.TimePrice - s.MeanPrice*link.Mean + spent*link.Shift
+		g := in.Slopes[l] + in.Curvatures[l]*(s.x[l]-s.from[l]) + s.timePrice - s.meanPrice*link.Mean + s.Spent*link.Shift
 		for _, n := range s.projection.support {
 			g -= s.Weights[n] * link.Rates[n]
 		}
 		s.gradient[l] = g
 	}
-	s.gradient[s.idle()] = s.TimePrice
-	s.gradient[s.surplus()] = s.MeanPrice - s.Lean*spent - s.MarginalUtility()
+	s.gradient[s.idle()] = s.timePrice
+	s.gradient[s.surplus()] = s.meanPrice - s.Lean*s.Spent - s.MarginalUtility()
 }
 
 // weigh minimises over s, where shift is the part of Δrow that all samples share.
