@@ -93,6 +93,9 @@ func (s *setting) describe(r *problem.Result) {
 	used := &r.Settings
 	used.Method, used.Split, used.Rho, used.Eta = string(s.Method), string(s.Split), s.Rho, s.Eta
 	used.Tolerance, used.Encoding, used.Transport, used.Workers = s.Tolerance, s.Encoding.String(), s.traits.Name, s.Workers
+	if notes := splits[s.Split].notes; notes != nil {
+		r.Notes = append(r.Notes, notes(s, r)...)
+	}
 	if s.injector != nil {
 		s.describeFaults(r)
 	}

@@ -1,6 +1,8 @@
 package actors
 
 import (
+	"fmt"
+
 	"adalnet/actors/internal/linksplit"
 	"adalnet/actors/internal/papersplit"
 	"adalnet/actors/internal/protocol"
@@ -17,6 +19,8 @@ type split struct {
 	step func(*problem.Network) float64
 	// searches says that sinks are closed and swapped on trial after reweighting.
 	searches bool
+	// notes returns remarks on a finished run. It may be nil.
+	notes func(s *setting, r *problem.Result) []string
 }
 
 var splits = map[Split]split{
@@ -42,10 +46,33 @@ var splits = map[Split]split{
 		builder: func(o Options, net *problem.Network, m problem.Model, node int) protocol.Builder {
 			return papersplit.NewBuilder(net, m, node, o.paperSettings())
 		},
-		step: papersplit.Step,
+		step:  papersplit.Step,
+		notes: paperNotes,
 	},
 }
 
 func (o Options) paperSettings() papersplit.Settings {
 	return papersplit.Settings{Rho: o.Rho, Eta: o.Eta, OneHop: o.OneHop, Encoding: o.Encoding}
+}
+
+func paperNotes(s *setting, r *problem.Result) (notes []string) {
+	if r.Iterations == 0 || len(r.Lost) > 0 { // the figures below are of the whole network
+		return nil
+	}
+	if step := papersplit.Step(s.net); s.Eta > step && r.Status == problem.Limit {
+		notes = append(notes, fmt.Sprintf("eta is above 1/q = 1/%.0f, the largest step with which ADAL is known to converge on this network", 1/step))
+	}
+	if relayed := papersplit.RelayedBytes(s.net, s.model, s.Encoding, r.Iterations); s.OneHop && relayed > float64(r.Bytes) {
+		notes = append(notes, fmt.Sprintf("one hop saved about %s: it sent %s, where relaying over two hops takes about %.0f times as much",
+			bytesText(relayed-float64(r.Bytes)), bytesText(float64(r.Bytes)), relayed/float64(r.Bytes)))
+	}
+	return notes
+}
+
+func bytesText(bytes float64) string {
+	units := []string{"bytes", "kB", "MB", "GB", "TB"}
+	for bytes >= 999.5 && len(units) > 1 {
+		bytes, units = bytes/1000, units[1:]
+	}
+	return fmt.Sprintf("%.3g %s", bytes, units[0])
 }
