@@ -22,8 +22,6 @@ import (
 // ErrInfeasible says that no x meets the constraints.
 var ErrInfeasible = errors.New("activeset: no point meets the constraints")
 
-var errLostRank = errors.New("activeset: rounding made the active rows dependent")
-
 // Tolerances, each relative to the size of what it is compared with.
 const (
 	feasibilityTol = 1e-12 // a smaller violation is rounding
@@ -89,6 +87,7 @@ type Solver struct {
 	step      direction
 	screen    screen
 	tolerance float64
+	spare     []float64
 
 	// Pivots counts changes of the active set, and Passes full passes over the samples.
 	Pivots, Passes int
@@ -104,7 +103,7 @@ func New(p Problem) *Solver {
 	size := len(p.Columns) + p.Extra
 	most := min(size, p.Samples+len(p.Constraints)) + 1 // active rows, and one entering
 	triangle := most * (most - 1) / 2
-	floats := make([]float64, (6+most)*size+3*most+triangle)
+	floats := make([]float64, (7+most)*size+3*most+triangle)
 	take := func(n int) []float64 {
 		part := floats[:n:n]
 		floats = floats[n:]
@@ -117,6 +116,7 @@ func New(p Problem) *Solver {
 		pull: take(size), offsets: take(most), inverseLength: take(most),
 		basis: take(most * size), lower: take(triangle),
 	}
+	s.spare = take(size)
 	s.support, s.supported = make([]int32, 0, size), make([]bool, size)
 	s.side, s.active = make([]int8, p.Samples), make([]activeRow, 0, most)
 	s.screen = newScreen(p)
@@ -157,23 +157,14 @@ func (s *Solver) Solve(centre, x []float64) error {
 			largest = v
 		}
 	}
-	s.tolerance = feasibilityTol * largest
-	s.follow(centre)
-
-	// The limit guards against rounding only. Whatever multipliers it leaves are
-	// feasible, so a certificate built on them still holds.
-	for limit := 100 + 20*(s.Samples+s.size); limit > 0; limit-- {
-		row, violated := s.mostViolated()
-		if !violated {
-			break
+	// Constraints that leave a single point, or gives many orders apart, can look
+	// infeasible through rounding. A looser tolerance then gets past them.
+	for s.tolerance = feasibilityTol * largest; !s.optimise(centre); {
+		tolerance := s.tolerance
+		if !s.feasible(x) {
+			return ErrInfeasible
 		}
-		if err := s.admit(row); err != nil {
-			s.Reset()
-			if errors.Is(err, ErrInfeasible) {
-				return err
-			}
-			s.follow(centre)
-		}
+		s.tolerance = 100 * tolerance
 	}
 	clear(x)
 	for _, l := range s.support {
@@ -182,6 +173,44 @@ func (s *Solver) Solve(centre, x []float64) error {
 		}
 	}
 	return nil
+}
+
+// optimise reports false if the dual objective seems to have no bound.
+func (s *Solver) optimise(centre []float64) (bounded bool) {
+	s.follow(centre)
+	// The limit guards against rounding only. Whatever multipliers it leaves are
+	// feasible, so a certificate built on them still holds.
+	for limit := 100 + 20*(s.Samples+s.size); limit > 0; limit-- {
+		row, violated := s.mostViolated()
+		if !violated {
+			break
+		}
+		if !s.admit(row) {
+			return false
+		}
+	}
+	return true
+}
+
+// feasible decides whether any point meets the constraints. That depends on neither
+// centre nor gives, so it takes the best conditioned. It overwrites scratch and
+// leaves the solver reset.
+func (s *Solver) feasible(scratch []float64) bool {
+	const tolerance = 1e-9
+	gives := s.spare
+	copy(gives, s.give)
+	for l, give := range gives {
+		if give > 0 {
+			s.give[l] = 1
+		}
+	}
+	s.Reset()
+	s.tolerance = tolerance
+	clear(scratch)
+	feasible := s.optimise(scratch)
+	copy(s.give, gives)
+	s.Reset()
+	return feasible
 }
 
 // Weights calls visit for each sample with a positive weight y.

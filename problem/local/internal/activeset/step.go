@@ -100,15 +100,16 @@ func (s *Solver) withinBounds(point, weights []float64, pivotWeight float64) boo
 }
 
 // admit moves the weight of a violated row until the row holds or its weight
-// meets its other bound, while the active rows go on holding.
-func (s *Solver) admit(row int) error {
+// meets its other bound, while the active rows go on holding. It reports false if
+// nothing stops the weight, or rounding has made the active rows dependent.
+func (s *Solver) admit(row int) bool {
 	sign, weight := 1.0, 0.0
 	if row < s.slack() && s.side[row] == atCap {
 		sign, weight = -1, s.Cap
 	}
 	for {
 		if s.factors.stale && !s.refactor() {
-			return errLostRank
+			return false
 		}
 		toHold := s.aim(row, sign)
 		toBound := weight
@@ -117,7 +118,7 @@ func (s *Solver) admit(row int) error {
 		}
 		length, blocker := s.ratioTest(min(toHold, toBound), directionTol)
 		if math.IsInf(length, 1) {
-			return ErrInfeasible
+			return false
 		}
 		s.advance(length)
 		weight += sign * length
@@ -136,7 +137,7 @@ func (s *Solver) admit(row int) error {
 		default:
 			s.activate(row, weight)
 		}
-		return nil
+		return true
 	}
 }
 
