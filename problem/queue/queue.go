@@ -22,6 +22,7 @@ const (
 
 const (
 	maxBacklog  = 50_000_000 // packets in all queues together
+	maxCounts   = 20_000_000 // runs × nodes, since each run keeps every node's counts
 	maxRate     = 1000       // packets that a source makes in a slot
 	tracePoints = 100
 	// shareSlack is how far a source's shares may add up beyond 1, as those of a
@@ -83,6 +84,9 @@ type NodeRun struct {
 func Simulate(ctx context.Context, net *problem.Network, routing problem.Routing, config Config) (*Outcome, error) {
 	if err := config.Validate(); err != nil {
 		return nil, err
+	}
+	if most := maxCounts / len(net.Nodes); config.Runs > most {
+		return nil, problem.Invalidf("runs must be at most %d for %d nodes, not %d", most, len(net.Nodes), config.Runs)
 	}
 	sources, err := newSources(net, routing, config)
 	if err != nil {

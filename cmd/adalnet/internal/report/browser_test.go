@@ -17,7 +17,9 @@ import (
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 
+	"adalnet/problem"
 	"adalnet/problem/problemtest"
+	"adalnet/problem/scenario"
 )
 
 // browser is a headless Chromium that records whatever a page should not do.
@@ -138,9 +140,30 @@ func TestInABrowser(t *testing.T) {
 		t.Errorf("the page caused %q", complaints)
 	}
 
+	zoomAndFilter(t, b)
+
 	b.open(`<!doctype html><img src="absent.png"><script>undefinedFunction()</script>`)
 	b.texts("img") // a round trip, after which the events of loading have arrived
 	if heard := strings.Join(b.heard(), "\n"); !strings.Contains(heard, "request ") || !strings.Contains(heard, "exception ") {
 		t.Errorf("a faulty page goes unnoticed: %q", heard)
+	}
+}
+
+// zoomAndFilter tries the controls that only a larger network has.
+func zoomAndFilter(t *testing.T, b *browser) {
+	net, err := scenario.Generate(scenario.Layout{Sources: 40, Samples: 2})
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, html := pageOf(t, net, problem.NewResult(net, problem.DefaultModel(), problem.Limit, nil, 0))
+	b.open(html)
+	const width = `document.querySelector(".large svg").clientWidth`
+	before := evaluate[int](b, width)
+	b.run(chromedp.Click(chromedp.CSS(".large button")), chromedp.SendKeys(chromedp.CSS("input"), "S37"))
+	if after := evaluate[int](b, width); after < 3*before/2 {
+		t.Errorf("zooming took the map from %d to %d pixels", before, after)
+	}
+	if got := b.texts("tbody tr:not([hidden]) td:first-child"); !slices.Equal(got, []string{"s37"}) || len(b.heard()) > 0 {
+		t.Errorf("the filter left %q and caused %q", got, b.heard())
 	}
 }
