@@ -78,6 +78,9 @@ func (s *source) assess(report *protocol.Report) {
 		}
 	}
 	report.Certify(c.terms, c.shares, c.witness)
+	// The objective may lie a tolerance below the bound, and the mended one as far above.
+	// Counting the penalty twice keeps those two within one tolerance of each other.
+	report.Penalty *= 2
 	report.Residuals = s.largestResiduals()
 }
 

@@ -52,7 +52,7 @@ func newSource(a *agent, terms local.Terms) *source {
 	return s
 }
 
-func (*source) open(*protocol.Order) {}
+func (s *source) open(order *protocol.Order) { s.Tuning.Priced = order.Priced }
 
 // reprice sets the prices of the rows from the current iterate.
 func (s *source) reprice() { s.prices.set(s.Multipliers, s.Residuals, s.Tuning.Rho) }

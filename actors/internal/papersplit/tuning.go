@@ -1,6 +1,7 @@
 package papersplit
 
 import (
+	"cmp"
 	"math"
 
 	"adalnet/problem"
@@ -12,6 +13,7 @@ type tuning struct {
 	Rho    byKind // on a residual, in the prices and in the step of the multipliers
 	OwnRho byKind // on the source's own moves, in its subproblem
 	Gain   byKind // of OwnRho over its base
+	Priced bool   // whether any sink has a price in this stage
 }
 
 // retune chooses the penalties until the next restart, and notes for the owner of
@@ -42,25 +44,25 @@ func (s *source) basePenalties() byKind {
 		rewardWeight = 0.1 // a reward mostly cancels along a path
 		timeWeight   = 0.1 // idle time takes up most of what happens in its row
 	)
-	price := rewardWeight * local.Reward(s.model, s.samples)
-	if s.model.Utility == problem.Log {
-		price += 2 * s.model.Sigma
+	rate := 0.0 // the flow that a unit of time can carry
+	for _, link := range s.links {
+		rate = max(rate, link.Mean)
 	}
-	if s.order.Priced {
-		price += s.model.Kappa
+	rate = cmp.Or(rate, 1)
+	perFlow := rewardWeight * local.Reward(s.model, s.samples)
+	if s.model.Utility == problem.Log {
+		perFlow += 2 * s.model.Sigma / rate
+	}
+	if s.Tuning.Priced {
+		perFlow += s.model.Kappa / rate
 	}
 	e, weight := s.form.envelope, 0.0
 	if e.WeighsSamples() && !e.Hard() {
 		weight = min(e.Cap, e.Budget)
-		price += min(e.Budget, e.Cap*float64(s.samples)/2)
+		perFlow += min(e.Budget, e.Cap*float64(s.samples)/2)
 	}
-	if price == 0 { // any feasible routing will do
-		price = 1
-	}
-	if weight == 0 {
-		weight = price
-	}
-	return byKind{timeWeight * price, price, weight / s.spread()}
+	perFlow = cmp.Or(perFlow, 1) // with no cost at all, any feasible routing will do
+	return byKind{timeWeight * perFlow * rate, perFlow / rate, cmp.Or(weight, perFlow) / (rate * s.spread())}
 }
 
 // spread is the standard deviation of the rates of the source's links, relative to their means.
@@ -107,10 +109,11 @@ func (s *source) apportion(rho byKind) {
 func (s *source) balance() {
 	const (
 		pooled     = 0.01 // of the movement in all rows counts for each kind
-		quiet      = 1e-5 // movements below this say nothing
+		still      = 3e-5 // a share that moves by less says nothing
 		mostChange = 3
 	)
 	primal, dual := s.movements()
+	quiet := still * math.Sqrt(s.Tuning.OwnRho[timeRow])
 	for kind, gain := range s.Tuning.Gain {
 		ratio := (math.Sqrt(dual[kind]+pooled*total(dual)) + quiet) / (math.Sqrt(primal[kind]+pooled*total(primal)) + quiet)
 		s.Tuning.Gain[kind] = threeQuarters(gain * min(mostChange, max(1.0/mostChange, threeQuarters(ratio))))
