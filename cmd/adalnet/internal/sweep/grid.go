@@ -63,6 +63,8 @@ func (d Dimension) valuesAt(p Point, values []string) []string {
 		return []string{""}
 	case d.Name == "method" && p.centralOnly():
 		return []string{"central"}
+	case d.Name == "split" && p["method"] == "admm" && len(values) > 1: // the paper's split has only ADAL
+		return slices.DeleteFunc(slices.Clone(values), func(split string) bool { return split == "paper" })
 	}
 	return values
 }

@@ -32,6 +32,7 @@ func TestGrid(t *testing.T) {
 			"--beta 0.6", "", "--risk mean", "--risk chance --beta 0.6 --method central", "--risk chance --method central",
 		}},
 		{map[string]string{"method": "adal,central", "workers": "1:2"}, []string{"--workers 1", "--workers 2", "--method central"}},
+		{map[string]string{"method": "adal,admm", "split": "link,paper"}, []string{"", "--split paper", "--method admm"}},
 		{map[string]string{"loss": "0,0.2", "seed": "7"}, []string{"", "--faults drop=0.2 --seed 7"}},
 	} {
 		var got []string
