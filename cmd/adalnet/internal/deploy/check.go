@@ -6,19 +6,32 @@ import (
 	"maps"
 	"net"
 	"net/netip"
-	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
+	"unicode"
+	"unicode/utf8"
 
 	"adalnet/transport/udp"
 )
 
 // A process's name also names its folders.
-var (
-	processName = regexp.MustCompile(`^[\pL\pN][\pL\pN._-]{0,62}$`)
-	hostName    = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]*$`)
-)
+// isName reports whether text is letters and digits, and after the first of those
+// also dots, dashes and underscores.
+func isName(text string) bool {
+	for i, r := range text {
+		if !unicode.IsLetter(r) && !unicode.IsNumber(r) && (i == 0 || !strings.ContainsRune("._-", r)) {
+			return false
+		}
+	}
+	return text != ""
+}
+
+func isProcessName(text string) bool { return isName(text) && utf8.RuneCountInString(text) <= 63 }
+
+// isHostName allows only ASCII, in which every character is one byte.
+func isHostName(text string) bool { return isName(text) && utf8.RuneCountInString(text) == len(text) }
 
 // check finds the faults that show without the scenario.
 func (f *File) check() error {
@@ -59,7 +72,7 @@ func (f *File) checkProcess(i int) error {
 	p, t := &f.Processes[i], processTable(i)
 	_, notIP := netip.ParseAddr(p.Listen)
 	switch start := f.start(i); {
-	case !processName.MatchString(p.Name):
+	case !isProcessName(p.Name):
 		return f.at(t, "name").errorf("a process needs a name of up to 63 letters, digits, dots, dashes and underscores, not %q", p.Name)
 	case f.index(p.Name) != i:
 		return f.at(t, "name").errorf("two processes are named %s", p.Name)
@@ -93,7 +106,7 @@ func (f *File) checkAddress(i int, c Carrier) error {
 	ip, notIP := netip.ParseAddr(host)
 	secured := f.KeyFile != "" || c == Remote && p.TLS != nil
 	switch {
-	case badPort != nil || notIP != nil && !hostName.MatchString(host):
+	case badPort != nil || notIP != nil && !isHostName(host):
 		return refuse(`is not a host and port, such as "10.0.0.2:7400" or "[fd00::2]:7400"`)
 	case ip.IsUnspecified() || ip.IsMulticast():
 		return refuse("is not where others can reach %s; to listen on all interfaces, add listen = \"::\"", p.Name)
