@@ -8,6 +8,7 @@ import (
 
 	"adalnet/actors/internal/monitor"
 	"adalnet/actors/internal/protocol"
+	"adalnet/actors/internal/selection"
 	"adalnet/problem"
 	"adalnet/transport"
 	"adalnet/transport/faults"
@@ -53,7 +54,7 @@ func (s *setting) hosts(node int) bool { return s.Hosted == nil || s.Hosted(node
 func (s *setting) nodeConfig(node int, sender protocol.Sender) protocol.Config {
 	return protocol.Config{
 		Address:     transport.Address(node),
-		Build:       splits[s.Split].builder(s.Options, s.net, s.model, node),
+		Build:       splits[s.Split].builder(s.Options, s.net, selection.NodeModel(s.model), node),
 		Fingerprint: func() uint64 { return s.fingerprint(node) },
 		Encoding:    s.Encoding,
 		RetryAfter:  s.traits.RetryAfter,

@@ -25,10 +25,6 @@ func (m *Monitor) addUp() totals {
 	t := totals{leastRate: math.Inf(1)}
 	for node := range m.reports {
 		r := &m.reports[node]
-		t.Messages += r.Messages
-		t.Bytes += r.Bytes
-		t.Retransmissions += r.Retransmissions
-		t.Restarts += r.Restarts
 		for i, residual := range r.Residuals {
 			t.Residuals[i] = max(t.Residuals[i], residual)
 		}
@@ -100,7 +96,6 @@ func (m *Monitor) check() {
 	m.Order.Done += m.Order.Iterations
 	m.Order.Iterations = 0
 	t := m.addUp()
-	m.counts = t.Counts
 	for node, r := range m.reports {
 		if r.Overflow != 0 {
 			_, err := m.Encoding.Quantise(r.Overflow)

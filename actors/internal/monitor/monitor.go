@@ -69,7 +69,6 @@ type Monitor struct {
 	reports  []protocol.Report // by index in roster.net
 	reported []bool
 	awaited  int
-	counts   protocol.Counts
 	watch    watch
 	message  transport.Message
 

@@ -1,6 +1,7 @@
 package monitor
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -13,6 +14,12 @@ type candidate struct {
 	Routing          problem.Routing
 	Objective, Bound float64
 	Excess           float64 // of the violation over the tolerance
+	Surplus          int     // of the sinks over the cap
+}
+
+// noWorseThan puts serving the sources first, then the cap, then the objective.
+func (c *candidate) noWorseThan(other *candidate) bool {
+	return cmp.Or(cmp.Compare(c.Excess, other.Excess), cmp.Compare(c.Surplus, other.Surplus), cmp.Compare(c.Objective, other.Objective)) <= 0
 }
 
 // record notes the figures of a check, and keeps its routing if it is the best.
@@ -24,7 +31,7 @@ func (m *Monitor) record(c *selection.Check, residuals [3]float64) candidate {
 		installed := m.model.Kappa * float64(c.Sinks)
 		current.Objective, current.Bound = c.Value+installed, c.Bound+installed
 		if m.model.MaxSinks > 0 {
-			current.Excess += max(0, float64(c.Sinks-m.model.MaxSinks))
+			current.Surplus = max(0, c.Sinks-m.model.MaxSinks)
 		}
 		if stage.Priced() {
 			current.Bound = math.Inf(-1) // the stage's bound is on another objective
@@ -33,7 +40,7 @@ func (m *Monitor) record(c *selection.Check, residuals [3]float64) candidate {
 		}
 	}
 	switch best := &m.Best; {
-	case best.Routing == nil || current.Excess < best.Excess || current.Excess == best.Excess && current.Objective <= best.Objective:
+	case best.Routing == nil || current.noWorseThan(best):
 		*best = current
 		best.Routing = m.routing()
 	case m.model.Select == problem.L1:
@@ -73,7 +80,7 @@ func (m *Monitor) Halt(status problem.Status, note string) {
 	if note != "" {
 		m.Notes = append(m.Notes, note)
 	}
-	if status == problem.Limit && !m.Encoding.Lossless() {
+	if status == problem.Limit && (m.coarseGrid() || m.stuckOnGrid()) {
 		m.Notes = append(m.Notes, fmt.Sprintf("quantisation to %v, in steps of %.2g, may be what kept the run from its tolerance: use a larger scale or more bits",
 			m.Encoding, 1/m.Encoding.Scale))
 	}
@@ -81,6 +88,12 @@ func (m *Monitor) Halt(status problem.Status, note string) {
 		m.Best.Bound = math.Inf(-1)
 	}
 	m.finish(problem.NewResult(m.net, m.model, status, m.Best.Routing, m.Best.Bound))
+}
+
+// coarseGrid reports whether the encoding's step is near enough to the tolerance to matter.
+func (m *Monitor) coarseGrid() bool {
+	const near = 100
+	return !m.Encoding.Lossless() && near/m.Encoding.Scale >= m.Tolerance
 }
 
 // Fail ends the run without a result.
@@ -93,8 +106,6 @@ func (m *Monitor) Fail(err error) {
 
 func (m *Monitor) finish(r *problem.Result) {
 	r.Iterations, r.History, r.Events, r.Notes = m.Order.Done, m.History, m.Events, m.Notes
-	r.Messages, r.Bytes = int64(m.counts.Messages), int64(m.counts.Bytes)
-	r.Retransmissions, r.Restarts = int64(m.counts.Retransmissions), int64(m.counts.Restarts)
 	r.Settings.Model = m.Model
 	for _, address := range m.Lost {
 		r.Lost = append(r.Lost, m.Net.Nodes[address].ID)

@@ -43,11 +43,12 @@ func Unit(net *problem.Network, m problem.Model) float64 {
 
 // Error is the larger of the violation and the gap, with fixed added to both
 // objective and bound. A violation can push the objective below the optimum, so
-// the gap must hold with the penalty too.
+// the gap spans the objective with its penalty too.
 func (c *Check) Error(fixed float64) float64 {
 	objective, bound := c.Value+c.Paid+fixed, c.Bound+fixed
-	gap := func(objective float64) float64 { return math.Abs(objective-bound) / max(c.Unit, math.Abs(objective)) }
-	worst := max(c.Violation/c.Unit, gap(objective), gap(objective+c.Penalty))
+	mended := objective + c.Penalty
+	span := max(mended, bound) - min(objective, bound)
+	worst := max(c.Violation/c.Unit, span/max(c.Unit, min(math.Abs(objective), math.Abs(mended))))
 	if math.IsNaN(worst) {
 		return math.Inf(1)
 	}

@@ -2,7 +2,6 @@ package selection
 
 import (
 	"fmt"
-	"slices"
 
 	"gonum.org/v1/gonum/stat/combin"
 
@@ -12,6 +11,8 @@ import (
 const (
 	// mostListed is the most sets of the allowed size that are gone through.
 	mostListed = 200_000
+	// mostListedLinks bounds sets × links, and so the time that the monitor is busy.
+	mostListedLinks = 50_000_000
 	// listingBudget is the iterations that their trials may take, on top of the search's.
 	listingBudget = 20_000
 )
@@ -32,8 +33,8 @@ func (p *Planner) tryListed(c *Check) Decision {
 		l.Began = p.Spent + c.Iterations
 	}
 	free, room := p.free.members(), p.most-p.forced.size()
-	if combin.GeneralizedBinomial(float64(len(free)), float64(room)) > mostListed {
-		return p.giveUp()
+	if combin.GeneralizedBinomial(float64(len(free)), float64(room)) > float64(min(mostListed, mostListedLinks/max(1, len(p.net.Links)))) {
+		return p.routeIncumbent()
 	}
 	sets := combin.NewCombinationGenerator(len(free), room)
 	chosen, open := make([]int, room), p.forced.with()
@@ -49,16 +50,16 @@ func (p *Planner) tryListed(c *Check) Decision {
 			continue
 		}
 		if p.Spent-l.Began > listingBudget {
-			return p.giveUp()
+			return p.routeIncumbent()
 		}
 		l.Next = rank + 1
 		return p.branch(listing, open)
 	}
 	if l.Undecided {
-		return p.giveUp()
+		return p.routeIncumbent()
 	}
 	return Decision{Verdict: Infeasible, Unserved: p.blamed(), Note: fmt.Sprintf(
-		"every set of sinks that max-sinks %d allows is proven infeasible; %d sinks are enough", p.most, p.Search.Best.Open.size())}
+		"every set of sinks that max-sinks %d allows is proven infeasible; the smallest set found has %d", p.most, p.Search.Best.Open.size())}
 }
 
 // judgeListed searches on from a listed set if it serves the sources.
@@ -102,22 +103,17 @@ func (p *Planner) blamed() []problem.Unserved {
 	if p.Listing.Blame != nil {
 		unserved = problem.Bottlenecks(p.net, p.Listing.Blame)
 	} else {
-		m := p.model
-		m.Closed = slices.Clone(m.Closed)
-		for _, j := range p.free.members() {
-			m.Closed = append(m.Closed, p.net.Nodes[j].ID)
-		}
-		unserved = problem.Diagnose(p.net, m)
+		unserved = p.diagnose(p.forced)
 	}
-	for i := range unserved {
-		unserved[i].Cause = problem.Bottleneck
-		unserved[i].Detail = fmt.Sprintf("in a group that cannot all be served with max-sinks %d", p.most)
+	for i, u := range unserved {
+		unserved[i] = p.cappedOut(u.Source)
 	}
 	return unserved
 }
 
-func (p *Planner) giveUp() Decision {
+// giveUp ends a run whose routing, over the smallest set found, exceeds the cap.
+func (p *Planner) giveUp(c *Check) Decision {
 	return Decision{Verdict: GiveUp, Note: fmt.Sprintf(
-		"found no set of sinks within max-sinks %d that serves every source, nor a proof that there is none; the smallest found has %d, and --select exact can decide",
-		p.most, p.Search.Best.Open.size())}
+		"found no set of sinks within max-sinks %d that serves every source, and no proof that there is none; --select exact can decide. The smallest set found has %d",
+		p.most, c.Sinks)}
 }

@@ -33,6 +33,7 @@ type Planner struct {
 	search       bool
 	forced, free sinkSet // the sinks that are open in any case, and those to decide on
 	most         int     // how many may be selected
+	atlas        *atlas  // made when first needed
 }
 
 // State is all that a planner remembers. It is part of a checkpoint.
@@ -101,12 +102,17 @@ func (p *Planner) begin(f phase, open sinkSet, pricing protocol.Pricing) Decisio
 
 // Next decides on a check.
 func (p *Planner) Next(c *Check) Decision {
+	if first := p.Spent == 0 && p.Headway.At == 0; first && p.model.MaxSinks > 0 {
+		if fewest := p.fewestSinks(); fewest > p.most {
+			return p.tooFew(fewest)
+		}
+	}
 	p.Headway.note(c, p.errorOf(c))
 	if p.Pace == 0 && p.errorOf(c) <= closeError {
 		p.Pace = c.Iterations
 	}
 	if c.Infeasible {
-		if len(p.free.without(p.Open.members()...).members()) == 0 {
+		if p.free.without(p.Open.members()...).size() == 0 {
 			return Decision{Verdict: Infeasible}
 		}
 		p.keepProof(c)

@@ -68,9 +68,11 @@ func (f proof) covers(open sinkSet) bool {
 
 // ruledOut reports whether a set of sinks is proven infeasible without a trial.
 func (p *Planner) ruledOut(open sinkSet) bool {
-	if slices.ContainsFunc(p.Proofs, func(f proof) bool { return f.covers(open) }) {
-		return true
-	}
+	return slices.ContainsFunc(p.Proofs, func(f proof) bool { return f.covers(open) }) || len(p.diagnose(open)) > 0
+}
+
+// diagnose returns the sources that a set of sinks plainly cannot serve.
+func (p *Planner) diagnose(open sinkSet) []problem.Unserved {
 	m := p.model
 	m.Closed = nil
 	for _, j := range p.net.Sinks() {
@@ -78,5 +80,5 @@ func (p *Planner) ruledOut(open sinkSet) bool {
 			m.Closed = append(m.Closed, p.net.Nodes[j].ID)
 		}
 	}
-	return len(problem.Diagnose(p.net, m)) > 0
+	return problem.Diagnose(p.net, m)
 }

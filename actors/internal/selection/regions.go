@@ -15,6 +15,8 @@ const (
 
 	// sourcesPerMove leaves a small network one move a trial, which its bound can judge.
 	sourcesPerMove = 25
+	// unservedViolation, in units of [Unit], is more than a region that is merely slow has.
+	unservedViolation = 0.03
 )
 
 // outcome is what a trial shows of a move.
@@ -25,12 +27,25 @@ type outcome struct {
 	part   float64 // their share of all nodes
 }
 
+// estimate is the change that a region is heading for. Its routing lags behind and
+// feels the bad moves around it, so a first trial gives it the benefit of the doubt.
+func (o outcome) estimate(sifted bool) float64 {
+	const doubt = 0.6 // the weight of the bound
+	if sifted || math.IsInf(o.change, 1) {
+		return o.change
+	}
+	return o.change + doubt*(o.least-o.change)
+}
+
 func (p *Planner) mostAtOnce() int {
 	if sources := len(p.net.Sources()); sources >= 3*sourcesPerMove {
 		return sources / sourcesPerMove
 	}
 	return 1
 }
+
+// partOfOneMove is about the part of the network that one move concerns.
+func (p *Planner) partOfOneMove() float64 { return 1 / float64(p.mostAtOnce()) }
 
 // nearest returns, by node index, which group of nodes is nearest, or -1 if none is
 // within the given hops.
@@ -93,12 +108,17 @@ func (p *Planner) wholeOutcome(c *Check) outcome {
 	for node := range o.region {
 		o.region[node] = true
 	}
-	if !c.Infeasible {
+	if !c.Infeasible && !p.ruledOut(p.Open) {
 		sinks, before := p.Open.size(), p.Search.Best.Cost
 		o.least = c.Bound + p.model.Kappa*float64(sinks) - before
 		o.change = max(o.least, p.cost(c, sinks)-before)
 	}
 	return o
+}
+
+// refutedOutcome is that of a move which a proof rules out.
+func (p *Planner) refutedOutcome(m move) outcome {
+	return outcome{change: math.Inf(1), least: math.Inf(1), region: p.sinksNear(m.sinks())}
 }
 
 // ownCost is the part of the objective that belongs to one source, with the penalty
@@ -123,7 +143,6 @@ func (p *Planner) regionalOutcomes(c *Check) []outcome {
 		price := p.model.Kappa * float64(m.added())
 		groups[i], outcomes[i] = m.sinks(), outcome{change: price, least: price, region: make([]bool, len(p.net.Nodes))}
 	}
-	unserved := max(1e-2, p.accuracy(c)) * c.Unit
 	for node, i := range p.nearest(judgedHops, groups...) {
 		if i < 0 {
 			continue
@@ -138,7 +157,7 @@ func (p *Planner) regionalOutcomes(c *Check) []outcome {
 		if p.model.Utility == problem.MinRate { // the sources that hold the least rate down answer for it
 			o.change += r.Level * (best.LeastRate - c.LeastRate)
 		}
-		if r.Violation > unserved {
+		if r.Violation > unservedViolation*c.Unit {
 			o.change = math.Inf(1)
 		}
 	}

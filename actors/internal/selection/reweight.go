@@ -2,7 +2,6 @@ package selection
 
 import (
 	"math"
-	"slices"
 
 	"adalnet/actors/internal/protocol"
 )
@@ -43,14 +42,26 @@ func (p *Planner) reweight(c *Check) Decision {
 	}
 	p.Loads = loads
 	if p.Rounds++; !settled && p.Rounds < plan.most {
-		return p.begin(reweighting, slices.Clone(p.Open), protocol.Reweighted)
+		return p.begin(reweighting, p.Open, protocol.Reweighted)
 	}
 	p.Loads = nil
-	used := p.used(c)
-	if p.ruledOut(used) { // a demand too small for these rounds to notice
-		used = p.Open
+	return p.goOnFrom(p.kept(c))
+}
+
+// kept returns the sinks in use, and those needed by a source whose demand is too
+// small to show in a rough routing.
+func (p *Planner) kept(c *Check) sinkSet {
+	kept := p.used(c)
+	for _, u := range p.diagnose(kept) {
+		source, _ := p.net.Index(u.Source)
+		if nearest, found := p.geography().nearestOpen(source, p.Open); found {
+			kept[nearest.sink] = true
+		}
 	}
-	return p.goOnFrom(used)
+	if p.ruledOut(kept) {
+		return p.Open
+	}
+	return kept
 }
 
 // goOnFrom searches from a set of sinks if there is reason to, and else routes over it.

@@ -31,6 +31,8 @@ func (p *Planner) finish(c *Check) Decision {
 		return p.repair(c)
 	case distance > 1:
 		return goOn(c, distance)
+	case c.Sinks > p.most:
+		return p.giveUp(c)
 	}
 	f := &p.Final
 	if f.Dust = p.dust(c); len(f.Dust) == 0 {

@@ -2,20 +2,13 @@ package selection
 
 import (
 	"math"
-	"slices"
-
-	"adalnet/actors/internal/protocol"
 )
 
 const (
 	// searchTolerance is the error to which an incumbent is solved.
 	searchTolerance = 2e-3
-	// leastSaving, as a fraction of the objective, is what a move must bring.
-	leastSaving = 3e-4
 	// gridSteps is how many steps of a grid the error of quantised iterates may stay at.
 	gridSteps = 2.0
-	// searchBudget is the iteration of the run after which no new moves are tried.
-	searchBudget = 2500
 )
 
 // searchState is a local search over sets of sinks.
@@ -23,8 +16,10 @@ type searchState struct {
 	Best   incumbent
 	Kept   bool   // the nodes have remembered the incumbent's iterates
 	Trial  []move // being tried
+	Sifted bool   // those are what an earlier trial has left
 	Agenda []move // to try
 	Tried  []move // since the incumbent last changed near them
+	Past   []move // tried before that
 	Harm   []harm // by node index
 
 	Began  int  // the iteration at which the search did
@@ -38,6 +33,7 @@ type incumbent struct {
 	Cost      float64 // the objective, with the penalty of its violations
 	Scale     float64 // what errors in that are measured against
 	LeastRate float64
+	MeanLoad  float64    // of the open sinks
 	Nodes     []standing // by node index
 }
 
@@ -54,7 +50,7 @@ func (p *Planner) cost(c *Check, sinks int) float64 {
 
 // accuracy is the error at which the search believes a check.
 func (p *Planner) accuracy(c *Check) float64 {
-	return max(searchTolerance, min(p.tolerance, closeError/2), gridSteps*c.Grid/c.Unit)
+	return max(searchTolerance, min(p.tolerance, closeError/2), min(gridSteps*c.Grid/c.Unit, closeError))
 }
 
 // serves reports whether the routing of a check is as good as feasible.
@@ -91,23 +87,24 @@ func (p *Planner) settle(c *Check) Decision {
 // adopt makes the set of this stage the incumbent.
 func (p *Planner) adopt(c *Check) Decision {
 	s := &p.Search
-	before, open := s.Best.Open, p.used(c)
-	if p.ruledOut(open) {
-		open = p.Open
+	before, open := s.Best.Open, p.Open
+	if !s.Strict {
+		open = p.kept(c)
 	}
-	cost := p.cost(c, open.size())
+	cost, sinks := p.cost(c, open.size()), max(1, open.size())
 	s.Best = incumbent{Open: open, Cost: cost, Scale: max(c.Unit, math.Abs(cost)), LeastRate: c.LeastRate, Nodes: make([]standing, len(c.Reports))}
 	for node := range c.Reports {
 		r := &c.Reports[node]
 		s.Best.Nodes[node] = standing{Load: r.Load, Gain: r.Gain}
+		s.Best.MeanLoad += r.Load / float64(sinks)
 		if !p.net.IsSink(node) {
 			s.Best.Nodes[node] = standing{Cost: p.ownCost(r), Bound: r.Bound}
 		}
 	}
 	s.Kept = false
 	p.renewAgenda(before)
-	for _, m := range s.Trial {
-		s.Tried = append(s.Tried, move{Close: m.Open, Open: m.Close})
+	for _, m := range s.Trial { // there is no point in going back
+		s.Tried = append(s.Tried, move{Close: m.Open, Open: m.Close, Change: p.worth()})
 	}
 	return p.tryNext(c)
 }
@@ -115,127 +112,40 @@ func (p *Planner) adopt(c *Check) Decision {
 // crowded reports whether the incumbent has more sinks than are allowed.
 func (p *Planner) crowded() bool { return p.Search.Best.Open.size() > p.most }
 
+// budget is the iteration of the run after which no new moves are tried. It is less
+// where iterations are dear, and more where they achieve little or a cap is not met.
+func (p *Planner) budget() int {
+	const (
+		most, least, perSink = 2700, 1000, 180
+		large                = 250 // sources
+	)
+	budget := max(least, most*large/max(large, len(p.net.Sources())))
+	budget = min(budget, perSink*p.free.size())
+	if budget = max(budget, 2*p.Search.Began); p.crowded() {
+		return 4 * budget
+	}
+	return budget
+}
+
 // tryNext starts on the most promising moves, or ends the search.
 func (p *Planner) tryNext(c *Check) Decision {
 	s := &p.Search
-	budget := searchBudget
-	if p.mostAtOnce() > 1 {
-		budget /= 2
-	}
-	budget = max(budget, 2*s.Began)
-	if p.crowded() {
-		budget *= 4
-	}
-	if (p.crowded() || p.search && !s.Over) && p.Spent+c.Iterations < budget {
+	if (p.crowded() || p.search && !s.Over) && p.Spent+c.Iterations < p.budget() {
 		if moves := p.pickMoves(); len(moves) > 0 {
+			s.Sifted = false
 			return p.try(moves)
 		}
 	}
 	if s.Trial = nil; p.crowded() {
 		return p.tryListed(c)
 	}
-	s.Over = true
-	d := p.route(s.Best.Open)
-	d.Stage.Recall = s.Kept
+	return p.routeIncumbent()
+}
+
+// routeIncumbent ends the search.
+func (p *Planner) routeIncumbent() Decision {
+	p.Search.Over = true
+	d := p.route(p.Search.Best.Open)
+	d.Stage.Recall = p.Search.Kept
 	return d
-}
-
-// try starts a trial of some moves together.
-func (p *Planner) try(moves []move) Decision {
-	p.Search.Trial = moves
-	return p.branch(trying, p.Search.Best.Open.after(moves...))
-}
-
-// branch starts a stage from the incumbent's iterates.
-func (p *Planner) branch(f phase, open sinkSet) Decision {
-	d := p.begin(f, open, protocol.Free)
-	d.Stage.Keep, d.Stage.Recall = !p.Search.Kept, p.Search.Kept
-	d.Iterations = min(protocol.MaxLeg, max(20, p.Pace/4))
-	p.Search.Kept = true
-	return d
-}
-
-// threshold is the change in cost below which a move is taken, given how many
-// sinks it adds and what part of the sources it concerns.
-func (p *Planner) threshold(added int, part float64) float64 {
-	best := &p.Search.Best
-	switch {
-	case added > 0 && best.Open.size()+added > p.most:
-		return math.Inf(-1)
-	case added < 0 && p.crowded():
-		return math.Inf(1)
-	case added < 0:
-		return 0
-	}
-	return -leastSaving * best.Scale * part
-}
-
-// judge decides on a check of a trial.
-func (p *Planner) judge(c *Check) Decision {
-	s := &p.Search
-	if len(s.Trial) > 1 {
-		return p.judgeSeveral(c)
-	}
-	whole := p.wholeOutcome(c)
-	if d, decided := p.pursue(c, whole, 1/float64(p.mostAtOnce())); decided {
-		return d
-	}
-	p.reject(s.Trial[0], whole, c)
-	return p.tryNext(c)
-}
-
-// pursue goes on with a trial that may yet beat the incumbent, and adopts one
-// that has.
-func (p *Planner) pursue(c *Check, whole outcome, part float64) (d Decision, decided bool) {
-	threshold := p.threshold(p.Open.size()-p.Search.Best.Open.size(), part)
-	distance, late := p.errorOf(c)/p.accuracy(c), c.Iterations >= p.patience()
-	switch {
-	case whole.least >= threshold:
-		return d, false
-	case whole.change < threshold && p.serves(c) && (distance <= 1 || late):
-		return p.adopt(c), true
-	case late && (whole.change >= threshold || c.Iterations >= 2*p.patience()):
-		return d, false
-	case distance <= 0.5 && whole.change >= threshold:
-		return d, false
-	}
-	return goOn(c, min(distance, 3)), true
-}
-
-// judgeSeveral judges each move of a trial by its own region. It tries the good
-// ones again without the others, and adopts them only if the whole network gains.
-func (p *Planner) judgeSeveral(c *Check) Decision {
-	s := &p.Search
-	if length := max(40, p.Pace); c.Iterations < length {
-		return Decision{Iterations: min(protocol.MaxLeg, length-c.Iterations)}
-	}
-	var good []move
-	for i, o := range p.regionalOutcomes(c) {
-		m := s.Trial[i]
-		if m.Promise = o.change; o.change < p.threshold(m.added(), o.part) {
-			good = append(good, m)
-		} else {
-			p.reject(m, o, c)
-		}
-	}
-	sortByPromise(good)
-	if len(good) == len(s.Trial) {
-		if d, decided := p.pursue(c, p.wholeOutcome(c), 1/float64(p.mostAtOnce())); decided {
-			return d
-		}
-		s.Tried = append(s.Tried, good[len(good)/2:]...)
-		good = good[:len(good)/2]
-	}
-	room := p.most - s.Best.Open.size()
-	good = slices.DeleteFunc(good, func(m move) bool {
-		if m.added() > max(0, room) {
-			return true
-		}
-		room -= m.added()
-		return false
-	})
-	if len(good) == 0 {
-		return p.tryNext(c)
-	}
-	return p.try(good)
 }

@@ -1,0 +1,105 @@
+package selection
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"adalnet/actors/internal/protocol"
+	"adalnet/problem"
+)
+
+// star is one source, node 0, with a link to each of three sinks.
+func star(t *testing.T) *problem.Network {
+	nodes := []problem.Node{{ID: "s", Role: problem.Source, MinRate: 0.2}}
+	var links []problem.Link
+	for _, id := range []string{"a", "b", "c"} {
+		links = append(links, problem.Link{To: len(nodes), Rates: []float64{0.5}})
+		nodes = append(nodes, problem.Node{ID: id, Role: problem.Sink})
+	}
+	net, err := problem.NewNetwork(nodes, links)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return net
+}
+
+// solvedAt is a check without error, with the given loads on the sinks of the star.
+func solvedAt(value float64, loads ...float64) *Check {
+	c := &Check{Iterations: 20, Value: value, Bound: value, Unit: 1, Reports: make([]protocol.Report, 4)}
+	for i, load := range loads {
+		if c.Reports[i+1].Load = load; load > 0 {
+			c.Sinks++
+		}
+	}
+	return c
+}
+
+func TestDustIsDroppedUnlessItIsNeeded(t *testing.T) {
+	infeasible := solvedAt(1, 0.5)
+	infeasible.Infeasible, infeasible.Ray = true, 1
+	for name, without := range map[string]struct {
+		check  *Check
+		needed bool
+	}{"spare": {solvedAt(1, 0.5), false}, "dear": {solvedAt(1.1, 0.5), true}, "infeasible": {infeasible, true}} {
+		m := problem.DefaultModel()
+		m.Kappa = 0
+		p := NewPlanner(star(t), m, 1e-3, true)
+		p.Start()
+		dusty := solvedAt(1, 0.5, 1e-7)
+		if d := p.Next(dusty); d.Stage == nil || !slices.Equal(p.Open.members(), []int{1}) {
+			t.Fatalf("%s: %+v over %v, want a stage without the dust", name, d, p.Open.members())
+		}
+		d := p.Next(without.check)
+		if without.needed {
+			if d.Stage == nil || !d.Stage.Recall || !p.Open[2] {
+				t.Fatalf("%s: %+v over %v, want to go back", name, d, p.Open.members())
+			}
+			d = p.Next(dusty)
+		}
+		if d.Verdict != Solved {
+			t.Errorf("%s: %+v", name, d)
+		}
+	}
+}
+
+func TestOnlyAllSinksCanProveInfeasibility(t *testing.T) {
+	p := NewPlanner(star(t), problem.DefaultModel(), 1e-3, false)
+	for p.Start(); p.Phase == reweighting; {
+		p.Next(solvedAt(1, 0.5))
+	}
+	c := solvedAt(1, 0.5)
+	c.Infeasible, c.Ray, c.Reports[3].Gain = true, 1, 7
+	for _, want := range [][]int{{1, 3}, {1, 2, 3}} {
+		if d := p.Next(c); d.Verdict != GoOn || !slices.Equal(p.Open.members(), want) {
+			t.Fatalf("%+v over %v, want to go on over %v", d, p.Open.members(), want)
+		}
+	}
+	if d := p.Next(c); d.Verdict != Infeasible {
+		t.Errorf("%+v", d)
+	}
+}
+
+func TestAProofCoversTheSetsThatCannotUseUpItsSurplus(t *testing.T) {
+	f := proof{Surplus: 1, Sources: [][]relief{{{0, 0.6}, {1, 0.7}}, {{2, 0.5}}}}
+	none := make(sinkSet, 3)
+	if !f.covers(none) || !f.covers(none.with(0, 1)) || f.covers(none.with(0, 2)) {
+		t.Error("a source has one unit of time, so only its largest relief counts, and sources add up")
+	}
+}
+
+func TestErrorSpansObjectivePenaltyAndBound(t *testing.T) {
+	for _, c := range []struct {
+		check Check
+		want  float64
+	}{
+		{Check{Value: 0.5, Bound: 0.6, Penalty: 0.2, Unit: 1}, 0.2},
+		{Check{Value: 10, Bound: 9, Unit: 1}, 0.1},
+		{Check{Violation: 1e-4, Unit: 1e-3}, 0.1},
+		{Check{Value: math.Inf(1), Unit: 1}, math.Inf(1)},
+	} {
+		if got := c.check.Error(0); got != c.want && !(math.Abs(got-c.want) < 1e-12) {
+			t.Errorf("%+v: %v, want %v", c.check, got, c.want)
+		}
+	}
+}
