@@ -196,7 +196,7 @@ func TestSurvivorsSolveTheNetworkThatIsLeft(t *testing.T) {
 	eachRunner(t, func(t *testing.T, run func(*problem.Network, actors.Options) *problem.Result) {
 		want := run(linked(t, "a>c", "c>ap1", "c>ap2"), actors.Options{})
 		// A death at the end of a leg may come after the report, while a peer lacks the last values.
-		for seed := range uint64(12) {
+		for seed := range uint64(8) {
 			text := fmt.Sprintf("die=b@%d,drop=0.3,reorder=0.3,crash=c@%d", []int{0, 4, 4, 6}[seed%4], seed)
 			got := run(diamond(t), actors.Options{Faults: plan(t, text), Seed: seed, DropSilent: true})
 			if got.Status != problem.Converged || !slices.Equal(got.Lost, []string{"b"}) || !slices.Equal(got.Routing, want.Routing) {

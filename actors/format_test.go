@@ -27,13 +27,14 @@ func TestCheckpointsOfFormat1StillResume(t *testing.T) {
 			if err := os.CopyFS(options.Checkpoint, os.DirFS(stored)); err != nil {
 				t.Fatal(err)
 			}
-			got, want := converged(t, diamond(t), m, options), converged(t, diamond(t), m, actors.Options{Split: split})
+			got := converged(t, diamond(t), m, options)
 			resume := slices.IndexFunc(got.Events, func(e problem.Event) bool { return e.Kind == "resume" })
 			if resume < 0 || got.Events[resume].Iteration == 0 || got.Iterations != got.Events[resume].Iteration+4 {
 				t.Errorf("%d iterations, with events %v", got.Iterations, got.Events)
 			}
-			if problem.Gap(got.Objective, want.Objective) > 2e-3 || !slices.Equal(got.SelectedSinks, want.SelectedSinks) {
-				t.Errorf("objective %v with %v, want %v with %v", got.Objective, got.SelectedSinks, want.Objective, want.SelectedSinks)
+			// One sink can serve all without overflow, so the optimum is its price.
+			if problem.Gap(got.Objective, m.Kappa) > 1e-3 || len(got.SelectedSinks) != 1 {
+				t.Errorf("objective %v with %v", got.Objective, got.SelectedSinks)
 			}
 		})
 	}

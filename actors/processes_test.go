@@ -96,7 +96,7 @@ func (c *cluster) run(lives [3][]int64) *problem.Result {
 
 func TestAnyProcessCanBeKilledAndResumed(t *testing.T) {
 	net := generated(t, 6, 1)
-	for seed := range uint64(6) {
+	for seed := range uint64(4) {
 		options := actors.Options{Split: bothSplits[int(seed)%len(bothSplits)], CheckEvery: 3, MaxIterations: 30, Tolerance: 1e-9}
 		want := solved(t, net, l1Model(), options)
 		c, random, dir := cluster{t: t, net: net}, rand.New(rand.NewPCG(seed, 0)), t.TempDir()

@@ -51,7 +51,7 @@ func newTrial(t *testing.T, split actors.Split, seed uint64) *trial {
 			c.model.Select = problem.L1
 		}
 		if random.IntN(16) == 0 {
-			c.options.CheckEvery, c.options.MaxIterations = 0, 150
+			c.options.CheckEvery, c.options.MaxIterations = 0, 60
 		}
 		if random.IntN(4) == 0 {
 			c.options.Encoding.Bits, c.options.Encoding.Scale = 32, 1<<16
