@@ -31,9 +31,10 @@ type failure struct{ err error }
 
 // monitorActor is the shell around the monitor.
 type monitorActor struct {
-	process *process
-	monitor *monitor.Monitor
-	message transport.Message
+	process   *process
+	monitor   *monitor.Monitor
+	message   transport.Message
+	cancelled func() error // the Err of the run's context
 }
 
 // Receive implements actor.Actor.
@@ -46,6 +47,10 @@ func (a *monitorActor) Receive(ctx actor.Context) {
 		for i := range message.Len() {
 			message.Read(i, &a.message)
 			a.monitor.Receive(&a.message)
+		}
+		if err := a.cancelled(); err != nil { // on a busy machine the halt may be many legs behind
+			h := haltFor(err)
+			a.monitor.Halt(h.status, h.note)
 		}
 	case tick:
 		a.process.monitorTicked.Store(false)

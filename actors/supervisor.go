@@ -15,9 +15,10 @@ const mostRestartsPerLeg = 3
 // supervisor is the parent of a process's nodes and monitor.
 type supervisor struct {
 	*process
-	pool     *dispatch.Pool
-	lead     *monitor.Monitor
-	children map[string]*seat // by PID
+	pool      *dispatch.Pool
+	lead      *monitor.Monitor
+	cancelled func() error
+	children  map[string]*seat // by PID
 }
 
 // Receive implements actor.Actor.
@@ -34,7 +35,7 @@ func (s *supervisor) Receive(ctx actor.Context) {
 	}
 	if s.lead != nil {
 		ctx.Spawn(onTile(s.pool.NewTile(), s.monitorMailbox, func() actor.Actor {
-			return &monitorActor{process: s.process, monitor: s.lead}
+			return &monitorActor{process: s.process, monitor: s.lead, cancelled: s.cancelled}
 		}))
 	}
 }
