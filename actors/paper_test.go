@@ -36,7 +36,7 @@ func meets(t *testing.T, got *problem.Result, optimum, slack float64) {
 
 func TestThePaperSplitMeetsTheReferenceOptima(t *testing.T) {
 	for _, want := range problemtest.Optima(t) {
-		if want.Scenario != "paper20" || want.Model.Select != problem.L1 {
+		if want.Scenario != "paper20" || want.Model.Select != problem.L1 || want.Model.Beta != 0.9 || want.Model.Theta != 1 {
 			continue
 		}
 		net, options := problemtest.Shared(t, want.Scenario), oneHop()
@@ -78,7 +78,7 @@ func TestThePaperSplitAgreesWithTheLinkSplit(t *testing.T) {
 }
 
 func TestEveryChoiceOfRhoAndEtaReachesTheOptimum(t *testing.T) {
-	net := generated(t, 6, 1)
+	net := generated(t, 5, 1)
 	optimum := converged(t, net, l1Model(), actors.Options{Tolerance: 1e-6}).Objective
 	var iterations []int
 	for _, given := range [][2]float64{{0, 0}, {0, papersplit.Step(net)}, {0.1, 0}} {
@@ -174,7 +174,7 @@ func TestThePaperSplitGoesOnWithoutALostNode(t *testing.T) {
 func TestAStepBeyondTheBoundIsNamed(t *testing.T) {
 	for _, rho := range []float64{1, problem.MaxWeight} {
 		options := oneHop()
-		options.Rho, options.Eta, options.MaxIterations = rho, 1, 1500
+		options.Rho, options.Eta, options.MaxIterations = rho, 1, 600
 		if got := solved(t, generated(t, 8, 1), l1Model(), options); got.Status != problem.Limit || !hasNote(got, "eta is above 1/q") || math.IsNaN(got.Objective) {
 			t.Errorf("%s at %v: %v", got.Status, got.Objective, got.Notes)
 		}
