@@ -3,6 +3,7 @@ package selection
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"adalnet/actors/internal/protocol"
@@ -101,5 +102,26 @@ func TestErrorSpansObjectivePenaltyAndBound(t *testing.T) {
 		if got := c.check.Error(0); got != c.want && !(math.Abs(got-c.want) < 1e-12) {
 			t.Errorf("%+v: %v, want %v", c.check, got, c.want)
 		}
+	}
+}
+
+func TestAnUndecidedCapEndsWithoutAVerdictOnFeasibility(t *testing.T) {
+	m := problem.DefaultModel()
+	m.MaxSinks = 1
+	p := NewPlanner(star(t), m, 1e-3, true)
+	d := p.Start()
+	for age, checks := 0, 0; d.Verdict == GoOn && checks < 10_000; checks++ {
+		if d.Stage != nil {
+			age = 0
+		}
+		age += d.Iterations
+		c := solvedAt(1, 0.3, 0.3)
+		if c.Iterations = age; !p.Open[1] || !p.Open[2] { // no other set serves, and none is proven not to
+			c.Violation = 0.1
+		}
+		d = p.Next(c)
+	}
+	if d.Verdict != GiveUp || !strings.Contains(d.Note, "--select exact") {
+		t.Errorf("%+v", d)
 	}
 }

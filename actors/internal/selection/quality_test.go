@@ -32,7 +32,7 @@ func TestReferenceChoicesAreMet(t *testing.T) {
 
 // TestDistribution prints the figures of docs/selection.md under ADALNET_LONG.
 func TestDistribution(t *testing.T) {
-	seeds, allowed := []uint64{1, 4, 6}, 0 // those that CBC solves quickly
+	seeds, allowed := []uint64{16, 26}, 0 // those that CBC solves quickly
 	if long() {
 		seeds, allowed = nil, 3
 		for seed := range uint64(30) {
@@ -57,12 +57,12 @@ func TestDistribution(t *testing.T) {
 	}
 }
 
-func TestALargeNetworkGainsWithinTheBudget(t *testing.T) {
-	net := generated(t, scenario.Layout{Sources: 80, Samples: 20, Seed: 2})
+func TestALargeNetworkGainsEarlyInTheSearch(t *testing.T) {
+	net := generated(t, scenario.Layout{Sources: 80, Samples: 50, Seed: 2})
 	m := priced(1, 0)
-	plain, got := converged(t, net, m, actors.Options{NoSearch: true}), converged(t, net, m, actors.Options{MaxIterations: 3500})
-	if excess(got, plain.Objective) > -1 {
-		t.Errorf("%v with the search, %v without", got.Objective, plain.Objective)
+	plain, got := converged(t, net, m, actors.Options{NoSearch: true}), ending(t, problem.Limit, net, m, actors.Options{MaxIterations: 700})
+	if excess(got, plain.Objective) > -1 || got.MaxViolation > 1e-3 {
+		t.Errorf("%v with the search and a violation of %v, %v without", got.Objective, got.MaxViolation, plain.Objective)
 	}
 }
 

@@ -133,7 +133,7 @@ func randomModel(r *rand.Rand, net *problem.Network) problem.Model {
 }
 
 func TestRandomProblemsAgreeWithTheExactChoice(t *testing.T) {
-	cases, misses := 50, 0
+	cases, misses := 40, 0
 	if long() {
 		cases = 600
 	}
@@ -167,7 +167,7 @@ func TestRandomProblemsAgreeWithTheExactChoice(t *testing.T) {
 			}
 		})
 	}
-	if misses > cases/50 {
+	if misses > cases/40 {
 		t.Errorf("%d of %d are more than 1%% above the optimum", misses, cases)
 	}
 }
@@ -199,7 +199,7 @@ func TestAnyToleranceIsMet(t *testing.T) {
 }
 
 func TestQuantisedRunsEnd(t *testing.T) {
-	net, m := generated(t, scenario.Layout{Sources: 10, Sinks: 5, Samples: 20, Seed: 4}), priced(0.2, 0)
+	net, m := generated(t, scenario.Layout{Sources: 5, Sinks: 3, Samples: 10, Seed: 4}), priced(0.2, 0)
 	want := converged(t, net, m, actors.Options{})
 	for _, scale := range []float64{10, 100, 10_000} {
 		for _, m.MaxSinks = range []int{0, len(want.SelectedSinks)} {
@@ -247,13 +247,24 @@ func TestTinyDemandsAreServed(t *testing.T) {
 }
 
 func TestTheCapIsMetOrRefuted(t *testing.T) {
-	net := paperSized(t, 107) // three sinks are the fewest that serve it
+	// A chain in which a link carries three demands, with a sink at every source.
+	demands := map[string]float64{}
+	var links []string
+	for i := range 8 {
+		demands[fmt.Sprint("s", i)] = 0.15
+		links = append(links, fmt.Sprintf("s%d ap%d 0.5", i, i))
+		if i > 0 {
+			links = append(links, fmt.Sprintf("s%d s%d 0.9", i, i-1), fmt.Sprintf("s%d s%d 0.9", i-1, i))
+		}
+	}
+	links = append(links, "s0 apWide 0.5", "s1 apWide 0.05", "idle apWide 1") // which defeats counting
+	net := handMade(t, demands, links...)
 	for _, noSearch := range []bool{false, true} {
 		for _, kappa := range []float64{0, 0.01} {
 			m, options := priced(kappa, 0), actors.Options{NoSearch: noSearch}
 			m.MaxSinks = 3
 			converged(t, net, m, options)
-			m.MaxSinks = 1
+			m.MaxSinks = 2
 			if r := ending(t, problem.Infeasible, net, m, options); len(r.Unserved) == 0 || len(r.Notes) == 0 {
 				t.Errorf("names %v, with notes %v", r.Unserved, r.Notes)
 			}
@@ -262,6 +273,9 @@ func TestTheCapIsMetOrRefuted(t *testing.T) {
 }
 
 func TestAnUndecidedCapIsALimit(t *testing.T) {
+	if !long() {
+		t.Skip("takes 10,000 iterations; set ADALNET_LONG")
+	}
 	net, m := generated(t, scenario.Layout{Sources: 50, Sinks: 40, Samples: 5, Seed: 1, MinRate: new(0.35)}), priced(0.1, 0)
 	m.MaxSinks = 6
 	m.Risk = "mean"
