@@ -9,6 +9,7 @@ import (
 	"adalnet/actors/internal/dispatch"
 	"adalnet/actors/internal/monitor"
 	"adalnet/actors/internal/protocol"
+	"adalnet/problem/footprint"
 	"adalnet/transport"
 )
 
@@ -24,11 +25,24 @@ type seat struct {
 	dead      bool
 
 	node    *protocol.Node // the current actor's, for when the run is over
-	ticked  atomic.Bool    // a tick is in the mailbox
+	actor   *nodeActor
+	props   *actor.Props
+	ticked  atomic.Bool // a tick is in the mailbox
 	refusal atomic.Uint32
 }
 
 func (s *seat) incarnate() actor.Actor { return &nodeActor{seat: s} }
+
+// Footprint implements [footprint.Lister].
+func (s *seat) Footprint(set *footprint.Set) {
+	s.mailbox.Footprint(set)
+	footprint.Add(set, s)
+	footprint.Add(set, s.props)
+	if s.actor != nil {
+		footprint.Add(set, s.actor)
+		s.node.Footprint(set)
+	}
+}
 
 // nodeActor is the shell around a source or sink, the same on every transport.
 type nodeActor struct {
@@ -77,7 +91,7 @@ func (a *nodeActor) start() (err error) {
 	default:
 		a.node, err = protocol.RestoreNode(config, snapshot)
 	}
-	s.node = a.node
+	s.actor, s.node = a, a.node
 	return err
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"adalnet/actors/internal/dispatch"
 	"adalnet/actors/internal/monitor"
+	"adalnet/problem/footprint"
 )
 
 // mostRestartsPerLeg stops a node that would crash at the same point for ever.
@@ -28,9 +29,16 @@ func (s *supervisor) Receive(ctx actor.Context) {
 	}
 	s.children = make(map[string]*seat, len(s.seats))
 	for _, neighbours := range s.tiles() {
-		tile := s.pool.NewTile()
+		members := make([]footprint.Lister, len(neighbours))
+		for i, seat := range neighbours {
+			members[i] = seat
+		}
+		tile := s.pool.NewTile(members...)
 		for _, seat := range neighbours {
-			s.children[ctx.Spawn(onTile(tile, &seat.mailbox, seat.incarnate)).Id] = seat
+			seat.props = onTile(tile, &seat.mailbox, seat.incarnate)
+		}
+		for _, seat := range neighbours {
+			s.children[ctx.Spawn(seat.props).Id] = seat
 		}
 	}
 	if s.lead != nil {

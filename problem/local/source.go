@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"adalnet/problem"
+	"adalnet/problem/footprint"
 	"adalnet/problem/local/internal/activeset"
 )
 
@@ -30,14 +31,17 @@ type Source struct {
 	level, budget int // variables
 
 	solver                              *activeset.Solver
-	meanRow, capRow, levelRow, spendRow int // constraints
-	logPoint                            float64
+	meanRow, capRow, levelRow, spendRow int     // constraints
+	logPoint                            float64 // where the logarithm was last expanded; 0 under another utility
 	size                                int
 }
 
 // NewSource sets up the subproblem, with every penalty at 1.
 func NewSource(terms Terms) *Source {
-	s := &Source{Terms: terms, level: none, budget: none, capRow: none, levelRow: none, spendRow: none, logPoint: 1}
+	s := &Source{Terms: terms, level: none, budget: none, capRow: none, levelRow: none, spendRow: none}
+	if s.logarithmic() {
+		s.logPoint = 1
+	}
 	size := len(s.Links)
 	if s.Model.Utility != problem.Linear && s.Model.Sigma > 0 {
 		s.level, size = size, size+1
@@ -115,7 +119,7 @@ func (s *Source) SetPenalty(variable int, rho float64) { s.solver.SetGive(variab
 // Solve writes the exact minimiser to x, starting from the last one. It does not
 // allocate. Under log utility it uses the level's entry of centre as scratch.
 func (s *Source) Solve(centre, x []float64) error {
-	if s.logarithmic() {
+	if s.logPoint > 0 {
 		return s.solveWithLog(centre, x)
 	}
 	return s.solver.Solve(centre, x)
@@ -159,6 +163,13 @@ func (s *Source) multipliers() Multipliers {
 // TimePrice returns what the last solve would have gained from a unit more of time.
 func (s *Source) TimePrice() float64 { return s.solver.Multiplier(busyRow) }
 
+// Footprint implements [footprint.Lister].
+func (s *Source) Footprint(set *footprint.Set) {
+	footprint.Add(set, &s.solver)
+	footprint.Add(set, &s.logPoint)
+	s.solver.Footprint(set)
+}
+
 // Work returns how often the active set has changed, and how many passes over
 // all samples were made.
 func (s *Source) Work() (pivots, passes int) { return s.solver.Pivots, s.solver.Passes }
@@ -178,8 +189,8 @@ func (s *Source) Save(state *SourceState) {
 // Restore goes back to a saved state. Sources with the same terms and penalties
 // that restore the same state then agree bit for bit.
 func (s *Source) Restore(state *SourceState) {
-	s.logPoint = state.LogPoint
 	if s.logarithmic() {
+		s.logPoint = state.LogPoint
 		s.solver.SetGive(s.level, s.logPoint*s.logPoint/s.Model.Sigma)
 	}
 	s.solver.Restore(state.Solver)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/asynkron/protoactor-go/actor"
 
+	"adalnet/problem/footprint"
 	"adalnet/transport"
 )
 
@@ -124,6 +125,18 @@ func (m *Mailbox) RegisterHandlers(invoker actor.MessageInvoker, dispatcher acto
 
 // Start implements actor.Mailbox.
 func (m *Mailbox) Start() { m.tile.Schedule(m.process) }
+
+// Footprint implements [footprint.Lister]. It is for the mailbox's tile to call.
+func (m *Mailbox) Footprint(set *footprint.Set) {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	footprint.Add(set, m)
+	set.Include(m.invoker)
+	for _, b := range [...]*Batch{&m.filling, &m.draining} {
+		footprint.AddSlice(set, b.headers[:cap(b.headers)])
+		footprint.AddSlice(set, b.values[:cap(b.values)])
+	}
+}
 
 // UserMessageCount implements actor.Mailbox.
 func (m *Mailbox) UserMessageCount() int {

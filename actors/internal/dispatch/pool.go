@@ -10,6 +10,8 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
+
+	"adalnet/problem/footprint"
 )
 
 // spins is how often an idle worker yields before it sleeps. Waking a sleeper
@@ -60,8 +62,13 @@ func (p *Pool) submit(t *Tile) {
 }
 
 func (p *Pool) work() {
+	var last *Tile
 	for tile := p.take(); tile != nil; tile = p.take() {
+		if tile != last {
+			tile.prefetch()
+		}
 		tile.run()
+		last = tile
 		p.mutex.Lock()
 		p.busy--
 		idle := p.busy == 0 && p.ready.len() == 0
@@ -99,10 +106,14 @@ type Tile struct {
 	pending   []func()
 	running   []func()
 	pool      *Pool
+
+	members   []footprint.Lister
+	footprint footprint.Set
+	visits    uint
 }
 
-// NewTile returns an empty tile.
-func (p *Pool) NewTile() *Tile { return &Tile{pool: p} }
+// NewTile returns a tile that fetches its members' memory before it runs them.
+func (p *Pool) NewTile(members ...footprint.Lister) *Tile { return &Tile{pool: p, members: members} }
 
 // Schedule implements actor.Dispatcher.
 func (t *Tile) Schedule(run func()) {
@@ -118,6 +129,17 @@ func (t *Tile) Schedule(run func()) {
 
 // Throughput implements actor.Dispatcher. A [Mailbox] has no use for it.
 func (*Tile) Throughput() int { return 1 }
+
+// prefetch lists the members' memory anew at ever longer intervals, as it settles.
+func (t *Tile) prefetch() {
+	if t.visits++; t.visits&(t.visits-1) == 0 {
+		t.footprint.Reset()
+		for _, member := range t.members {
+			member.Footprint(&t.footprint)
+		}
+	}
+	t.footprint.Prefetch()
+}
 
 func (t *Tile) run() {
 	for !t.pool.closed.Load() {

@@ -5,11 +5,14 @@ import (
 
 	"adalnet/actors/internal/protocol"
 	"adalnet/problem"
+	"adalnet/problem/footprint"
 	"adalnet/problem/local"
 )
 
 // role is what differs between a source and a sink.
 type role interface {
+	footprint.Lister
+
 	// announce and hear are the exchange that opens a stage, in which sinks name
 	// their prices. hear returns the price of a link into a sink: +Inf if closed.
 	announce(order *protocol.Order, out []float64)
@@ -36,25 +39,29 @@ const (
 	checking
 )
 
+// workingSet is the part of an agent that every iteration uses.
+type workingSet struct {
+	couplings       []coupling // the links, then a level for each peer, then a budget for each
+	levels, budgets []coupling
+	links           []local.Link
+	costs           []float64 // by link; +Inf into a closed sink
+	role            role
+	phase           phase
+	done            int // iterations of this leg
+	order           *protocol.Order
+	schedule        schedule
+	settings        Settings
+	layout
+}
+
 // agent is the program of one node.
 type agent struct {
-	couplings []coupling // the links, then a level for each peer, then a budget for each
-	role      role
-	phase     phase
-	done      int // iterations of this leg
-	order     *protocol.Order
-	schedule  schedule
-	settings  Settings
-	layout
-
-	links           []local.Link
-	levels, budgets []coupling
-	costs           []float64 // by link; +Inf into a closed sink
-	model           problem.Model
-	samples         int
-	report          protocol.Report
-	scratch         state
-	kept            *state
+	workingSet
+	model   problem.Model
+	samples int
+	report  protocol.Report
+	scratch state
+	kept    *state
 }
 
 // Begin implements [protocol.Program].
@@ -194,6 +201,14 @@ func (a *agent) disagreement(in []float64) float64 {
 		largest = max(largest, math.Abs(c.proposal-in[c.slot]))
 	}
 	return largest
+}
+
+// Footprint implements [footprint.Lister].
+func (a *agent) Footprint(set *footprint.Set) {
+	footprint.Add(set, &a.workingSet)
+	footprint.AddSlice(set, a.couplings)
+	footprint.AddSlice(set, a.stepRound.Lengths)
+	a.role.Footprint(set)
 }
 
 // Iterations implements [protocol.Program].

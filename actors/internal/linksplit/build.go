@@ -13,7 +13,7 @@ import (
 // node's own links.
 func NewBuilder(net *problem.Network, m problem.Model, node int, settings Settings) protocol.Builder {
 	return func(setup *protocol.Setup, post *protocol.Post) (protocol.Program, protocol.Barrier) {
-		a := &agent{model: m, samples: net.Samples, settings: settings}
+		a := &agent{model: m, samples: net.Samples, workingSet: workingSet{settings: settings}}
 		a.links = slices.DeleteFunc(local.Links(net, node), func(link local.Link) bool {
 			return slices.Contains(setup.Lost, transport.Address(link.Peer))
 		})

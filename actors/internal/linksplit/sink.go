@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"adalnet/actors/internal/protocol"
+	"adalnet/problem/footprint"
 )
 
 // sink is a candidate access point. Its cost is linear, so its subproblem has a
@@ -21,6 +22,11 @@ type sinkState struct {
 
 // closedSign stands for the price of a closed sink in a message.
 const closedSign = -1
+
+func (s *sink) Footprint(set *footprint.Set) {
+	footprint.Add(set, s)
+	footprint.AddSlice(set, s.costs)
+}
 
 func (s *sink) announce(order *protocol.Order, out []float64) {
 	s.own.Price, s.own.Closed = order.Pricing.Price(s.model.Kappa, s.own.Load), order.Pricing == protocol.Closed

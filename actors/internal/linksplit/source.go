@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"adalnet/actors/internal/protocol"
+	"adalnet/problem/footprint"
 	"adalnet/problem/local"
 	"adalnet/transport"
 )
@@ -25,6 +26,13 @@ func newSource(a *agent, terms local.Terms) *source {
 	s.centre, s.x = both[:size], both[size:]
 	s.witness = local.NewWitness(&s.problem.Terms)
 	return s
+}
+
+func (s *source) Footprint(set *footprint.Set) {
+	footprint.Add(set, s)
+	footprint.AddSlice(set, s.centre)
+	footprint.AddSlice(set, s.x)
+	s.problem.Footprint(set)
 }
 
 func (s *source) announce(*protocol.Order, []float64) { s.infeasible = false }

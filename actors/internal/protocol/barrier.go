@@ -3,6 +3,7 @@ package protocol
 import (
 	"slices"
 
+	"adalnet/problem/footprint"
 	"adalnet/transport"
 )
 
@@ -162,6 +163,18 @@ func (b *Direct) Status() Status {
 
 // Flag implements [Barrier].
 func (b *Direct) Flag() uint32 { return b.flag }
+
+// Footprint implements [footprint.Lister].
+func (b *Direct) Footprint(set *footprint.Set) {
+	footprint.Add(set, b)
+	footprint.AddSlice(set, b.peers)
+	footprint.AddSlice(set, b.in[0])
+	footprint.AddSlice(set, b.in[1])
+	if !b.post.Replayable {
+		footprint.AddSlice(set, b.sent[:1][0].Values)
+		footprint.AddSlice(set, b.sent[:1])
+	}
+}
 
 // Save implements [Barrier].
 func (b *Direct) Save() History { return History{b.flag, b.sent}.Clone() }

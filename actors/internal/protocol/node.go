@@ -3,6 +3,7 @@ package protocol
 import (
 	"time"
 
+	"adalnet/problem/footprint"
 	"adalnet/transport"
 	"adalnet/transport/wire"
 )
@@ -179,6 +180,15 @@ func (n *Node) Tick(now time.Duration) {
 	default: // the next order has gone astray, and an old report asks for it
 		n.post.toMonitor(KindReport, n.order.Leg, n.values).Repeat()
 	}
+}
+
+// Footprint implements [footprint.Lister].
+func (n *Node) Footprint(set *footprint.Set) {
+	footprint.Add(set, &n.barrier)
+	footprint.Add(set, &n.post)
+	footprint.Add(set, &n.order)
+	set.Include(n.barrier)
+	set.Include(n.program)
 }
 
 // Flag returns the node's current flag.

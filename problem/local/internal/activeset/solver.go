@@ -88,6 +88,7 @@ type Solver struct {
 	screen    screen
 	tolerance float64
 	spare     []float64
+	vectors   []float64 // the block that holds those which every solve uses
 
 	// Pivots counts changes of the active set, and Passes full passes over the samples.
 	Pivots, Passes int
@@ -109,14 +110,14 @@ func New(p Problem) *Solver {
 		floats = floats[n:]
 		return part
 	}
-	s := &Solver{Problem: p, size: size}
-	s.give, s.point, s.pivotRow, s.cappedSum = take(size), take(size), take(size), take(size)
+	s := &Solver{Problem: p, size: size, vectors: floats[:5*size+3*most]}
+	s.give, s.point, s.pivotRow = take(size), take(size), take(size)
 	s.step = direction{point: take(size), weights: take(most)}
 	s.factors = factorisation{
 		pull: take(size), offsets: take(most), inverseLength: take(most),
 		basis: take(most * size), lower: take(triangle),
 	}
-	s.spare = take(size)
+	s.cappedSum, s.spare = take(size), take(size)
 	s.support, s.supported = make([]int32, 0, size), make([]bool, size)
 	s.side, s.active = make([]int8, p.Samples), make([]activeRow, 0, most)
 	s.screen = newScreen(p)

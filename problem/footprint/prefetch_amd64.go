@@ -1,0 +1,6 @@
+//go:build !purego
+
+package footprint
+
+//go:noescape
+func prefetch(spans []span)
