@@ -12,6 +12,7 @@ import (
 )
 
 func main() {
+	preferHugePages()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // so that a second Ctrl-C ends the program at once
 	os.Exit(cli.Run(ctx, os.Args[1:], os.Stdout, os.Stderr))

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"runtime"
 
 	"github.com/spf13/cobra"
 
@@ -66,6 +67,10 @@ func (s *solveCommand) run(cmd *cobra.Command, dir string) error {
 	}
 	if err := checkOutputs(scenarioInputs(s.scenario, dir), append(s.output.files(), s.profile.path)...); err != nil {
 		return err
+	}
+	if cores := s.solver.options.Workers; cores > 0 && cores < runtime.GOMAXPROCS(0) {
+		// Reading and garbage collection keep to that many cores too.
+		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
 	}
 	net, err := s.scenario.load(dir)
 	if err != nil {

@@ -39,7 +39,7 @@ func (f *solverFlags) register(cmd *cobra.Command) {
 	flags.Float64Var(&o.Tolerance, "tol", 0, "largest proven gap and violation of a converged result (default 1e-3; central 1e-6)")
 	flags.IntVar(&o.MaxIterations, "max-iter", 0, "stop after this many iterations (default generous)")
 	flags.Var((*durationFlag)(&f.timeout), "timeout", "stop after this long, as in 30s or 5m (default never)")
-	flags.IntVar(&o.Workers, "workers", 0, "goroutines that run actors; never changes the result (default all cores)")
+	flags.IntVar(&o.Workers, "workers", 0, "cores to run the actors on; never changes the result (default all cores)")
 	flags.BoolVar(&o.NoSearch, "no-search", false, "keep the sinks that reweighting chose, without trying to close or swap any")
 	flags.IntVar(&o.CheckEvery, "check-every", 0, "iterations between checks of the certificate (default automatic)")
 	flags.StringVar(&f.encoding, "encoding", wire.Encoding{}.String(), "`format` of values in messages: msgpack, or int16|uint16|int32|uint32[:SCALE][:truncate]")
