@@ -109,7 +109,7 @@ func (p *process) run(ctx context.Context, lead *monitor.Monitor) error {
 	system := actor.NewActorSystem(
 		actor.WithLoggerFactory(func(*actor.ActorSystem) *slog.Logger { return slog.New(slog.DiscardHandler) }))
 	pool := dispatch.NewPool(p.Workers, p.onIdle())
-	system.Root.Spawn(onTile(pool.NewTile(), new(dispatch.Mailbox), func() actor.Actor {
+	system.Root.Spawn(onTile(pool.NewTile(0), new(dispatch.Mailbox), func() actor.Actor {
 		return &supervisor{process: p, pool: pool, lead: lead, cancelled: ctx.Err}
 	}))
 

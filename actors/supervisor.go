@@ -7,7 +7,6 @@ import (
 
 	"adalnet/actors/internal/dispatch"
 	"adalnet/actors/internal/monitor"
-	"adalnet/problem/footprint"
 )
 
 // mostRestartsPerLeg stops a node that would crash at the same point for ever.
@@ -29,12 +28,8 @@ func (s *supervisor) Receive(ctx actor.Context) {
 	}
 	s.children = make(map[string]*seat, len(s.seats))
 	for _, neighbours := range s.tiles() {
-		members := make([]footprint.Lister, len(neighbours))
-		for i, seat := range neighbours {
-			members[i] = seat
-		}
-		tile := s.pool.NewTile(members...)
-		for _, seat := range neighbours {
+		tile := s.pool.NewTile(float64(len(s.children))/float64(len(s.seats)+1), s.workingSet(neighbours)...)
+		for _, seat := range neighbours { // all before any runs, as the tile reads them
 			seat.props = onTile(tile, &seat.mailbox, seat.incarnate)
 		}
 		for _, seat := range neighbours {
@@ -42,7 +37,7 @@ func (s *supervisor) Receive(ctx actor.Context) {
 		}
 	}
 	if s.lead != nil {
-		ctx.Spawn(onTile(s.pool.NewTile(), s.monitorMailbox, func() actor.Actor {
+		ctx.Spawn(onTile(s.pool.NewTile(0), s.monitorMailbox, func() actor.Actor {
 			return &monitorActor{process: s.process, monitor: s.lead, cancelled: s.cancelled}
 		}))
 	}

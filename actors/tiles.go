@@ -1,9 +1,15 @@
 package actors
 
+import (
+	"slices"
+
+	"adalnet/problem/footprint"
+)
+
 // A tile's actors should fit a core's cache together, and each worker should
 // have several tiles to choose from.
 const (
-	largestTile    = 96
+	largestTile    = 80
 	tilesPerWorker = 4
 )
 
@@ -35,15 +41,37 @@ func (p *process) tiles() [][]*seat {
 			continue
 		}
 		tile, unplaced[node] = append(tile, unplaced[node]), nil
-		for _, l := range p.net.Out(node) {
-			queue = append(queue, p.net.Links[l].To)
-		}
-		for _, l := range p.net.In(node) {
-			queue = append(queue, p.net.Links[l].From)
-		}
+		queue = p.appendNeighbours(queue, node)
 		if len(tile) == size {
 			tiles, tile, rim, queue = append(tiles, tile), nil, append(rim, queue...), nil
 		}
 	}
 	return append(tiles, tile)
+}
+
+// workingSet lists the memory that a tile works on: its nodes' own, and the
+// mailboxes around it that they post to.
+func (p *process) workingSet(tile []*seat) []footprint.Lister {
+	var members []footprint.Lister
+	var inside, around []int
+	for _, seat := range tile {
+		members, inside, around = append(members, seat), append(inside, seat.index), p.appendNeighbours(around, seat.index)
+	}
+	slices.Sort(around)
+	for _, node := range slices.Compact(around) {
+		if mailbox := p.mailboxes[node]; mailbox != nil && !slices.Contains(inside, node) {
+			members = append(members, mailbox)
+		}
+	}
+	return members
+}
+
+func (p *process) appendNeighbours(nodes []int, node int) []int {
+	for _, l := range p.net.Out(node) {
+		nodes = append(nodes, p.net.Links[l].To)
+	}
+	for _, l := range p.net.In(node) {
+		nodes = append(nodes, p.net.Links[l].From)
+	}
+	return nodes
 }

@@ -48,7 +48,7 @@ func TestMessagesArriveWholeAndInOrder(t *testing.T) {
 		})
 	}
 	var next [senders]uint32
-	spawn(quietSystem(), pool.NewTile(), &mailbox, func(m *transport.Message) {
+	spawn(quietSystem(), pool.NewTile(0), &mailbox, func(m *transport.Message) {
 		if want := []float64{float64(m.Flag), 1, 2}[:m.Flag%4]; m.Flag != next[m.From] || !slices.Equal(m.Values, want) {
 			t.Errorf("got %+v, want flag %d", m, next[m.From])
 		}
@@ -64,7 +64,7 @@ func TestAnActorGoesOnAfterItsRestart(t *testing.T) {
 	defer pool.Close()
 	var mailbox Mailbox
 	survived := make(chan uint32)
-	spawn(quietSystem(), pool.NewTile(), &mailbox, func(m *transport.Message) {
+	spawn(quietSystem(), pool.NewTile(0), &mailbox, func(m *transport.Message) {
 		if m.Flag == 1 {
 			mailbox.Post(&transport.Message{Flag: 2})
 			panic("on purpose")
@@ -130,7 +130,7 @@ func BenchmarkRing(b *testing.B) {
 	b.Run("tiled", func(b *testing.B) {
 		system, pool := quietSystem(), NewPool(1, nil)
 		defer pool.Close()
-		tile := pool.NewTile()
+		tile := pool.NewTile(0)
 		ring(b, func(_ int, receive func()) func() {
 			mailbox, m := new(Mailbox), &transport.Message{Values: []float64{1, 2}}
 			spawn(system, tile, mailbox, func(*transport.Message) { receive() })

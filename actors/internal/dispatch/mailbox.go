@@ -126,13 +126,13 @@ func (m *Mailbox) RegisterHandlers(invoker actor.MessageInvoker, dispatcher acto
 // Start implements actor.Mailbox.
 func (m *Mailbox) Start() { m.tile.Schedule(m.process) }
 
-// Footprint implements [footprint.Lister]. It is for the mailbox's tile to call.
+// Footprint implements [footprint.Lister].
 func (m *Mailbox) Footprint(set *footprint.Set) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
 	footprint.Add(set, m)
 	set.Include(m.invoker)
-	for _, b := range [...]*Batch{&m.filling, &m.draining} {
+	for _, b := range [...]*Batch{&m.filling, &m.draining} { // which change places only under the lock
 		footprint.AddSlice(set, b.headers[:cap(b.headers)])
 		footprint.AddSlice(set, b.values[:cap(b.values)])
 	}

@@ -22,9 +22,9 @@ const spins = 200
 type Pool struct {
 	mutex    sync.Mutex
 	wake     sync.Cond
-	ready    queue[*Tile]
-	waiting  atomic.Int32 // len(ready), for spinning workers
-	busy     int          // workers within a tile
+	ready    []queue[*Tile] // by home worker
+	waiting  atomic.Int32   // how many tiles are ready, which spinning workers read
+	busy     int            // workers within a tile
 	sleeping int
 	closed   atomic.Bool
 	onIdle   func()
@@ -34,10 +34,10 @@ type Pool struct {
 // NewPool starts a pool. onIdle, which may be nil, is called on a worker whenever
 // no actor has anything left to do.
 func NewPool(workers int, onIdle func()) *Pool {
-	p := &Pool{onIdle: onIdle}
+	p := &Pool{onIdle: onIdle, ready: make([]queue[*Tile], workers)}
 	p.wake.L = &p.mutex
-	for range workers {
-		p.workers.Go(p.work)
+	for worker := range workers {
+		p.workers.Go(func() { p.work(worker) })
 	}
 	return p
 }
@@ -53,7 +53,7 @@ func (p *Pool) Close() {
 
 func (p *Pool) submit(t *Tile) {
 	p.mutex.Lock()
-	p.ready.push(t)
+	p.ready[t.home].push(t)
 	p.waiting.Add(1)
 	if p.sleeping > 0 {
 		p.wake.Signal()
@@ -61,9 +61,9 @@ func (p *Pool) submit(t *Tile) {
 	p.mutex.Unlock()
 }
 
-func (p *Pool) work() {
+func (p *Pool) work(worker int) {
 	var last *Tile
-	for tile := p.take(); tile != nil; tile = p.take() {
+	for tile := p.take(worker); tile != nil; tile = p.take(worker) {
 		if tile != last {
 			tile.prefetch()
 		}
@@ -71,7 +71,7 @@ func (p *Pool) work() {
 		last = tile
 		p.mutex.Lock()
 		p.busy--
-		idle := p.busy == 0 && p.ready.len() == 0
+		idle := p.busy == 0 && p.waiting.Load() == 0
 		p.mutex.Unlock()
 		if idle && p.onIdle != nil {
 			p.onIdle()
@@ -79,14 +79,15 @@ func (p *Pool) work() {
 	}
 }
 
-// take waits for a ready tile. It returns nil once the pool is closed.
-func (p *Pool) take() *Tile {
+// take waits for a ready tile, one of the worker's own if there is any. It
+// returns nil once the pool is closed.
+func (p *Pool) take(worker int) *Tile {
 	for i := 0; i < spins && p.waiting.Load() == 0; i++ {
 		runtime.Gosched()
 	}
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	for p.ready.len() == 0 && !p.closed.Load() {
+	for p.waiting.Load() == 0 && !p.closed.Load() {
 		p.sleeping++
 		p.wake.Wait()
 		p.sleeping--
@@ -96,7 +97,10 @@ func (p *Pool) take() *Tile {
 	}
 	p.busy++
 	p.waiting.Add(-1)
-	return p.ready.pop()
+	for p.ready[worker].len() == 0 {
+		worker = (worker + 1) % len(p.ready)
+	}
+	return p.ready[worker].pop()
 }
 
 // Tile is an actor.Dispatcher that runs its actors one at a time, in turn.
@@ -106,6 +110,7 @@ type Tile struct {
 	pending   []func()
 	running   []func()
 	pool      *Pool
+	home      int
 
 	members   []footprint.Lister
 	footprint footprint.Set
@@ -113,7 +118,10 @@ type Tile struct {
 }
 
 // NewTile returns a tile that fetches its members' memory before it runs them.
-func (p *Pool) NewTile(members ...footprint.Lister) *Tile { return &Tile{pool: p, members: members} }
+// place is from 0 to below 1, and tiles with places close together prefer one worker.
+func (p *Pool) NewTile(place float64, members ...footprint.Lister) *Tile {
+	return &Tile{pool: p, members: members, home: int(place * float64(len(p.ready)))}
+}
 
 // Schedule implements actor.Dispatcher.
 func (t *Tile) Schedule(run func()) {
