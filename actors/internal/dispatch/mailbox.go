@@ -38,9 +38,7 @@ func (b *Batch) Read(i int, m *transport.Message) {
 }
 
 func (b *Batch) add(m *transport.Message) {
-	for _, v := range m.Values { // too short for copy to pay
-		b.values = append(b.values, v)
-	}
+	b.values = append(b.values, m.Values...)
 	b.headers = append(b.headers, header{m.From, m.Origin, m.Flag, uint32(len(b.values)), m.Kind, m.Hops, m.Quantised})
 }
 

@@ -47,6 +47,39 @@ func TestBothEndsHoldTheSameState(t *testing.T) {
 	}
 }
 
+// proposeCold solves every node's subproblem from scratch.
+func proposeCold(t *testing.T, net *problem.Network, m problem.Model, state []iterate, rho float64) []iterate {
+	proposed := make([]iterate, len(net.Links))
+	for node := range net.Nodes {
+		links := local.Links(net, node)
+		centre, x := make([]float64, len(links)), make([]float64, len(links))
+		for l, link := range links {
+			w := state[link.Index]
+			if centre[l] = w.Tail + w.Price/rho; link.Out {
+				centre[l] = w.Head - w.Price/rho
+			}
+			x[l] = min(1, max(0, centre[l]-m.Kappa/rho))
+		}
+		if !net.IsSink(node) {
+			cold := local.NewSource(local.NewTerms(net.Nodes[node], links, m, net.Samples, len(net.Sources())))
+			for l := range links {
+				cold.SetPenalty(l, rho)
+			}
+			if err := cold.Solve(centre, x); err != nil {
+				t.Fatal(err)
+			}
+		}
+		for l, link := range links {
+			if link.Out {
+				proposed[link.Index].Tail = x[l]
+			} else {
+				proposed[link.Index].Head = x[l]
+			}
+		}
+	}
+	return proposed
+}
+
 // With ρ and η given, the actors must do the three lines of the package comment
 // and nothing else.
 func TestFixedRhoAndEtaGiveTextbookADAL(t *testing.T) {
@@ -59,34 +92,7 @@ func TestFixedRhoAndEtaGiveTextbookADAL(t *testing.T) {
 		}
 	}
 	for range iterations {
-		proposed := make([]iterate, len(net.Links))
-		for node := range net.Nodes {
-			links := local.Links(net, node)
-			centre, x := make([]float64, len(links)), make([]float64, len(links))
-			for l, link := range links {
-				w := want[link.Index]
-				if centre[l] = w.Tail + w.Price/rho; link.Out {
-					centre[l] = w.Head - w.Price/rho
-				}
-				x[l] = min(1, max(0, centre[l]-m.Kappa/rho))
-			}
-			if !net.IsSink(node) {
-				cold := local.NewSource(local.NewTerms(net.Nodes[node], links, m, net.Samples, len(net.Sources())))
-				for l := range links {
-					cold.SetPenalty(l, rho)
-				}
-				if err := cold.Solve(centre, x); err != nil {
-					t.Fatal(err)
-				}
-			}
-			for l, link := range links {
-				if link.Out {
-					proposed[link.Index].Tail = x[l]
-				} else {
-					proposed[link.Index].Head = x[l]
-				}
-			}
-		}
+		proposed := proposeCold(t, net, m, want, rho)
 		for l := range want {
 			w := &want[l]
 			w.Tail += eta * (proposed[l].Tail - w.Tail)
