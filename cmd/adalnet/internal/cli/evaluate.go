@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"os"
 
 	"github.com/spf13/cobra"
 
@@ -54,6 +55,9 @@ func (e *evaluateCommand) run(cmd *cobra.Command, dir, resultPath string) error 
 	if err := checkOutputs(append(scenarioInputs(e.scenario, dir), resultPath), e.out); err != nil {
 		return err
 	}
+	if info, err := os.Stat(resultPath); err == nil && info.IsDir() {
+		return problem.Invalidf("%s is a folder: name a result last, such as `adalnet solve --out result.json` writes", resultPath)
+	}
 	result, err := scenario.ReadResult(resultPath)
 	if err != nil {
 		return err
@@ -73,6 +77,7 @@ func (e *evaluateCommand) run(cmd *cobra.Command, dir, resultPath string) error 
 	if err = cmp.Or(err, m.Validate(net)); err != nil {
 		return fmt.Errorf("the settings of %s, with the flags given: %w", resultPath, err)
 	}
+	noteIdleModelFlags(cmd, m)
 	if remark := placed.Remark(); remark != "" {
 		fmt.Fprintln(cmd.ErrOrStderr(), remark)
 	}

@@ -16,13 +16,13 @@ import (
 // faultFlags are the flags that inject faults into a run.
 type faultFlags struct {
 	cmd  *cobra.Command
-	plan string
+	plan valueList
 	seed uint64
 }
 
 func (f *faultFlags) register(cmd *cobra.Command) {
 	f.cmd = cmd
-	cmd.Flags().StringVar(&f.plan, "faults", "", "inject the faults of a `PLAN`: a TOML file, or a list of "+
+	cmd.Flags().Var(&f.plan, "faults", "inject the faults of a `PLAN`: a TOML file, or a list of "+
 		"drop=P, burst=N, fading, dup=P, reorder=P, corrupt=P, delay=TIME, jitter=TIME (each everywhere, or @NODE or @FROM/TO), "+
 		"crash=NODE@ITERATION, die=NODE@ITERATION, slow=NODE:TIME, partition=NODE+NODE@ITERATION:TIME, realtime")
 	cmd.Flags().Uint64Var(&f.seed, "seed", 1, "seed of the random faults")
@@ -34,7 +34,7 @@ func (f *faultFlags) apply(_ *problem.Network, request *solver.Request) (err err
 		return refuseFlags(f.cmd, "is for the actors and means nothing to --method central", "faults", "seed")
 	}
 	options := &request.Actors
-	if options.Faults, err = readFaultPlan(f.plan); err != nil {
+	if options.Faults, err = readFaultPlan(f.plan.text); err != nil {
 		return problem.Invalidf("--faults: %v", err)
 	}
 	options.Seed = f.seed

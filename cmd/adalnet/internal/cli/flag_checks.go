@@ -1,11 +1,14 @@
 package cli
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"strconv"
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"adalnet/problem"
 )
@@ -40,4 +43,34 @@ func refuseFlags(cmd *cobra.Command, reason string, names ...string) error {
 		}
 	}
 	return nil
+}
+
+// noteIdleFlags remarks on those of the named flags that were given although they
+// change nothing. They are not refused, since a script may pass them to every run.
+func noteIdleFlags(cmd *cobra.Command, reason string, names ...string) {
+	for _, name := range names {
+		if cmd.Flags().Changed(name) {
+			noteTo(cmd)(fmt.Sprintf("--%s has no effect %s", name, reason))
+		}
+	}
+}
+
+// explainFlagError words a number that cannot be read for a user, not for a Go programmer.
+func explainFlagError(_ *cobra.Command, err error) error {
+	var invalid *pflag.InvalidValueError
+	if !errors.As(err, &invalid) || !errors.Is(err, strconv.ErrSyntax) {
+		return err
+	}
+	var wanted string
+	switch invalid.GetFlag().Value.Type() {
+	case "float64":
+		wanted = "one number, such as 0.5 or 1e-3"
+	case "int":
+		wanted = "one whole number"
+	case "uint64":
+		wanted = "one whole number from 0"
+	default:
+		return err
+	}
+	return fmt.Errorf("--%s takes %s, not %q", invalid.GetFlag().Name, wanted, invalid.GetValue())
 }

@@ -55,3 +55,19 @@ func (f *modelFlags) override(cmd *cobra.Command, m problem.Model) (problem.Mode
 	}
 	return m, requirePositive(cmd, "total-rate", "max-sinks")
 }
+
+// noteIdleModelFlags remarks on the given flags that m makes no use of. A risk
+// measure that the user has added may use any.
+func noteIdleModelFlags(cmd *cobra.Command, m problem.Model) {
+	if m.Sigma == 0 {
+		noteIdleFlags(cmd, "without a --sigma above 0", "utility")
+	}
+	switch under := "under --risk " + m.Risk; m.Risk {
+	case "avar", "chance":
+		noteIdleFlags(cmd, under, "theta")
+	case "semideviation":
+		noteIdleFlags(cmd, under, "beta")
+	case "mean", "worst":
+		noteIdleFlags(cmd, under, "beta", "theta")
+	}
+}

@@ -39,6 +39,9 @@ func (f *reportFlags) wanted() bool { return f.page != "" || f.figures != "" }
 
 // write reports on a result.
 func (f *reportFlags) write(cmd *cobra.Command, net *problem.Network, result *problem.Result) error {
+	if f.figures == "" {
+		noteIdleFlags(cmd, "without --figures", "figure-format")
+	}
 	if !f.wanted() {
 		return nil
 	}

@@ -83,6 +83,7 @@ func (s *solveCommand) run(cmd *cobra.Command, dir string) error {
 	if err := s.checkVerify(net, request); err != nil {
 		return err
 	}
+	noteIdleModelFlags(cmd, m)
 	result, err := s.solve(cmd, net, request)
 	if err != nil {
 		return err

@@ -127,7 +127,8 @@ func (s *sweepCommand) newSweep(cmd *cobra.Command, net *problem.Network, points
 			return atomicfile.Write(s.out, table.Write)
 		},
 		Progress: func(row sweep.Row, done, total int) {
-			fmt.Fprintf(cmd.ErrOrStderr(), "%d/%d %s %s\n", done, total, row.Status, report.ShellLine(row.Point.Flags()...))
+			flags := cmp.Or(report.ShellLine(row.Point.Flags()...), "at the defaults")
+			fmt.Fprintf(cmd.ErrOrStderr(), "%d/%d %s %s\n", done, total, row.Status, flags)
 			if row.Status == sweep.Failed {
 				fmt.Fprintf(cmd.ErrOrStderr(), "  %q\n", row.Note)
 			}

@@ -37,13 +37,15 @@ func (f *transportFlags) register(cmd *cobra.Command) {
 	flags.IntVar(&f.parts, "parts", 3, "with --transport udp or remote, how many sockets the nodes are divided among")
 	flags.BoolVar(&f.realTime, "real-time", false, "make emulated motes as slow as their serial lines and radios would be")
 	flags.StringVar(&f.deployPath, "deploy", "", "run the nodes where the deployment `FILE` says; see split and node")
-	cmd.MarkFlagsMutuallyExclusive("transport", "deploy")
 	cmd.PreRunE = f.readDeployment // early, since its settings stand in for other flags
 }
 
 func (f *transportFlags) readDeployment(cmd *cobra.Command, _ []string) (err error) {
 	if !cmd.Flags().Changed("deploy") {
 		return nil
+	}
+	if err := refuseFlags(cmd, "cannot go with --deploy, whose file names the carriers", "transport"); err != nil {
+		return err
 	}
 	if f.file, err = deploy.Read(f.deployPath); err != nil {
 		return err

@@ -45,6 +45,10 @@ func (s solution) runSection() Section {
 	if len(stages) > 0 {
 		section.Text = append(section.Text, "Choosing access points takes a series of slightly different problems, and the curves jump at the start of each.")
 	}
+	if slices.ContainsFunc(s.History, func(p problem.Progress) bool { return p.Stage == "search" }) {
+		section.Text = append(section.Text, "The spikes of the search are trials of other access points, most of which are given up "+
+			"as soon as they are proven worse. Only the last routing has to meet the tolerance.")
+	}
 	rules := slices.Concat(stages, s.faultRules())
 	section.Figures = []chart.Figure{s.objectivePlot(rules), s.accuracyPlot(rules)}
 	if s.Settings.Split == "paper" {
@@ -62,7 +66,10 @@ func (s solution) objectivePlot(rules []chart.Rule) chart.Plot {
 			Curve("objective", s.History, func(p problem.Progress) float64 { return p.Objective }),
 			Curve("lower bound", s.History, func(p problem.Progress) float64 { return p.LowerBound }),
 		},
-		Rules: rules,
+		Rules: slices.Clone(rules),
+	}
+	if finite(s.Objective) {
+		plot.Rules = append(plot.Rules, chart.Rule{Label: "result", At: s.Objective, Horizontal: true})
 	}
 	plot.Y.Min, plot.Y.Max = withoutOutliers(slices.Concat(plot.Series[0].Y, plot.Series[1].Y))
 	if plot.Y.Min != plot.Y.Max {

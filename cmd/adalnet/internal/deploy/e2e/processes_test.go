@@ -100,7 +100,7 @@ func TestBadCommandLines(t *testing.T) {
 		"not one of memory":          {"solve", mixed, "--transport=tcp"},
 		"--parts needs":              {"solve", mixed, "--parts=2"},
 		"--real-time needs":          {"solve", mixed, "--real-time"},
-		"none of the others":         {"solve", mixed, "--transport=udp", "--deploy", file},
+		"cannot go with --deploy":    {"solve", mixed, "--transport=udp", "--deploy", file},
 		"means nothing":              {"solve", mixed, "--method=central", "--deploy", file},
 		`:3: setting "out"`:          {"solve", mixed, "--deploy", unshared},
 		`may be one of ["host2"]`:    {"node", mixed, "--deploy", file},
