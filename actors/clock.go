@@ -76,7 +76,7 @@ func (p *process) tickMonitor() {
 func (p *process) wait(ctx context.Context) {
 	var ticks <-chan time.Time
 	period := max(time.Millisecond, p.traits.RetryAfter/2)
-	if !p.clock.virtual && (!p.traits.Reliable || p.role != checkpoint.Alone) {
+	if !p.clock.virtual && p.recovers {
 		ticker := time.NewTicker(period)
 		defer ticker.Stop()
 		ticks = ticker.C

@@ -77,7 +77,7 @@ func (a *nodeActor) start() (err error) {
 	if p.gate != nil {
 		config.Sender = p.gate
 	}
-	if p.recovers {
+	if p.recovers || p.Checkpoint != "" {
 		config.Persist = func(snapshot *protocol.Snapshot) {
 			s.crashes = 0
 			p.store.PutNode(s.slot, snapshot)

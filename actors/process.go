@@ -28,8 +28,8 @@ type process struct {
 	*setting
 	role checkpoint.Role
 
-	// recovers says that messages can be lost or nodes restarted, so that nodes
-	// need a clock and must keep snapshots.
+	// recovers says that nodes have a clock, by which they ask again for what they
+	// lack. Only then may a message be dropped, or a node be restarted.
 	recovers     bool
 	store        *checkpoint.Store
 	savedMonitor []byte
@@ -59,7 +59,7 @@ func newProcess(net *problem.Network, m problem.Model, options Options, role che
 		return nil, err
 	}
 	p := &process{setting: s, role: role, ended: make(chan struct{}), mailboxes: make([]*dispatch.Mailbox, len(net.Nodes))}
-	p.recovers = !s.traits.Reliable || role != checkpoint.Alone || s.Checkpoint != ""
+	p.recovers = !s.traits.Reliable || role != checkpoint.Alone
 	for node := range net.Nodes {
 		if s.hosts(node) {
 			p.seats = append(p.seats, &seat{process: p, index: node, slot: len(p.seats), nextFault: math.MaxInt})

@@ -44,7 +44,7 @@ func (s *supervisor) Receive(ctx actor.Context) {
 }
 
 // HandleFailure implements actor.SupervisorStrategy. A node that panics is
-// restarted from its last snapshot, if the run keeps any.
+// restarted from its last snapshot, if it can ask again for what it has missed.
 func (s *supervisor) HandleFailure(_ *actor.ActorSystem, parent actor.Supervisor, child *actor.PID, _ *actor.RestartStatistics, reason, _ any) {
 	seat, isNode := s.children[child.Id]
 	if !isNode {
