@@ -206,6 +206,17 @@ func TestSurvivorsSolveTheNetworkThatIsLeft(t *testing.T) {
 	})
 }
 
+func TestANodeIsLostAfterItDies(t *testing.T) {
+	eachRunner(t, func(t *testing.T, run func(*problem.Network, actors.Options) *problem.Result) {
+		for _, text := range []string{"die=b@0", "die=b@1", "die=b@3", "die=b@4"} {
+			got := run(diamond(t), actors.Options{Faults: plan(t, text), DropSilent: true})
+			if e := got.Events; len(e) != 2 || e[0].Kind != "death" || e[1].Kind != "lost" || e[1].Iteration < e[0].Iteration {
+				t.Errorf("%s: %v", text, e)
+			}
+		}
+	})
+}
+
 func TestSurvivorsCanBeInfeasible(t *testing.T) {
 	eachRunner(t, func(t *testing.T, run func(*problem.Network, actors.Options) *problem.Result) {
 		for _, text := range []string{"die=b@2,die=c@6", "die=ap1@2,die=ap2@2"} {
@@ -234,10 +245,15 @@ func TestANodeThatAlwaysCrashesFailsTheRun(t *testing.T) {
 		}
 		return p, b
 	})
-	for _, text := range []string{"", "drop=0.1"} {
-		_, err := actors.Solve(t.Context(), diamond(t), l1Model(), actors.Options{Faults: plan(t, text), CheckEvery: 1, Tolerance: 1e-9})
+	for name, options := range map[string]actors.Options{
+		"no fault": {}, "loss": {Faults: plan(t, "drop=0.1")}, "a checkpoint": {Checkpoint: t.TempDir()},
+	} {
+		options.CheckEvery, options.Tolerance = 1, 1e-9
+		ctx, cancel := context.WithTimeout(t.Context(), 10*time.Second)
+		_, err := actors.Solve(ctx, diamond(t), l1Model(), options)
+		cancel()
 		if err == nil || err.Error() != `node "a" crashed: a bug` {
-			t.Errorf("under %q: %v", text, err)
+			t.Errorf("with %s: %v", name, err)
 		}
 	}
 }

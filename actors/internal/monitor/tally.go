@@ -10,10 +10,16 @@ import (
 func (m *Monitor) tally(address transport.Address, counts protocol.Counts) {
 	before := m.Tallies[address].Restarts
 	if counts.Restarts > before && m.Remote != nil && m.Remote(int(address)) {
-		m.Events = append(m.Events, problem.Event{Iteration: m.Order.Done + m.Order.Iterations, Kind: "restart", Node: m.Net.Nodes[address].ID})
+		m.noteEvent("restart", m.Net.Nodes[address].ID)
 	}
 	counts.Restarts = max(counts.Restarts, before) // a status can be overtaken
 	m.Tallies[address] = counts
+}
+
+// noteEvent records what befell a node within the current leg. The monitor cannot
+// tell when, so it names the leg's end, which is never before the cause.
+func (m *Monitor) noteEvent(kind, node string) {
+	m.Events = append(m.Events, problem.Event{Iteration: m.Order.Done + m.Order.Iterations, Kind: kind, Node: node})
 }
 
 // addCounts gives a result the totals, with those of lost nodes and of an unfinished leg.

@@ -140,7 +140,7 @@ func (m *Monitor) waiting(silent []transport.Address) (waits []problem.Wait) {
 func (m *Monitor) drop(silent []transport.Address) {
 	before := m.roster
 	for _, id := range m.ids(silent) {
-		m.Events = append(m.Events, problem.Event{Iteration: m.Order.Done, Kind: "lost", Node: id})
+		m.noteEvent("lost", id)
 	}
 	m.Lost = append(m.Lost, silent...)
 	if m.enrol() == nil {
