@@ -84,12 +84,22 @@ func Diagnose(net *Network, m Model) []Unserved {
 			unserved = append(unserved, Unserved{node.ID, RateCap, "log utility needs a rate above its max_rate of 0"})
 		}
 	}
-	if len(unserved) == 0 && m.TotalRate > 0 && exceeds(total, m.TotalRate) {
-		detail := fmt.Sprintf("the sources need %.4g together, above the total rate of %.4g", total, m.TotalRate)
-		for _, i := range net.Sources() {
-			if node := net.Nodes[i]; node.MinRate+m.Tau > 0 {
-				unserved = append(unserved, Unserved{node.ID, RateCap, detail})
-			}
+	if len(unserved) == 0 && m.TotalRate > 0 {
+		return diagnoseTotal(net, m, total, needsRate)
+	}
+	return unserved
+}
+
+// diagnoseTotal names the sources that the total-rate cap leaves short of a total demand.
+func diagnoseTotal(net *Network, m Model, total float64, needsRate bool) (unserved []Unserved) {
+	over := fmt.Sprintf("the sources need %.4g together, above the total rate of %.4g", total, m.TotalRate)
+	for _, i := range net.Sources() {
+		node := net.Nodes[i]
+		switch demand := node.MinRate + m.Tau; {
+		case demand > 0 && exceeds(total, m.TotalRate):
+			unserved = append(unserved, Unserved{node.ID, RateCap, over})
+		case demand == 0 && needsRate && !exceeds(total, m.TotalRate) && !exceeds(m.TotalRate, total):
+			unserved = append(unserved, Unserved{node.ID, RateCap, "log utility needs a rate above 0, and the others need all of the total rate"})
 		}
 	}
 	return unserved
