@@ -9,6 +9,10 @@ import (
 	"adalnet/problem"
 )
 
+// Faint is a mean rate that no tolerance can tell from 0. Penalties scale with rates,
+// and one scaled by less would drown the other links in its rounding.
+const Faint = 1e-12
+
 // Link is a link as one of its two ends sees it.
 type Link struct {
 	Index  int  // in the network's links

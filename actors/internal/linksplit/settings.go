@@ -91,7 +91,7 @@ func newScale(m problem.Model, samples int, priced bool) scale {
 // so a link into one needs very little.
 func (s scale) link(link local.Link) float64 {
 	const gain, intoSink = 1.2, 0.03
-	base := gain * (s.perFlow*link.Mean + s.perTime)
+	base := gain * (s.perFlow*max(link.Mean, local.Faint) + s.perTime)
 	if link.ToSink {
 		base *= intoSink
 	}

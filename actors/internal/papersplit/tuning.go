@@ -48,7 +48,9 @@ func (s *source) basePenalties() byKind {
 	for _, link := range s.links {
 		rate = max(rate, link.Mean)
 	}
-	rate = cmp.Or(rate, 1)
+	if rate < local.Faint {
+		rate = 1
+	}
 	perFlow := rewardWeight * local.Reward(s.model, s.samples)
 	if s.model.Utility == problem.Log {
 		perFlow += 2 * s.model.Sigma / rate
