@@ -14,9 +14,7 @@ import (
 func NewBuilder(net *problem.Network, m problem.Model, node int, settings Settings) protocol.Builder {
 	return func(setup *protocol.Setup, post *protocol.Post) (protocol.Program, protocol.Barrier) {
 		a := &agent{model: m, samples: net.Samples, workingSet: workingSet{settings: settings}}
-		a.links = slices.DeleteFunc(local.Links(net, node), func(link local.Link) bool {
-			return slices.Contains(setup.Lost, transport.Address(link.Peer))
-		})
+		a.links = setup.Links(net, node)
 		a.costs = make([]float64, len(a.links))
 		peers := a.layOut(transport.Address(node), setup.Bridges)
 		if net.IsSink(node) {

@@ -11,17 +11,8 @@ import (
 // closed form for each link. It sets its own price.
 type sink struct {
 	*agent
-	own sinkState
+	own protocol.Tariff
 }
-
-type sinkState struct {
-	Price  float64
-	Closed bool
-	Load   float64 // at the last check
-}
-
-// closedSign stands for the price of a closed sink in a message.
-const closedSign = -1
 
 func (s *sink) Footprint(set *footprint.Set) {
 	footprint.Add(set, s)
@@ -29,12 +20,9 @@ func (s *sink) Footprint(set *footprint.Set) {
 }
 
 func (s *sink) announce(order *protocol.Order, out []float64) {
-	s.own.Price, s.own.Closed = order.Pricing.Price(s.model.Kappa, s.own.Load), order.Pricing == protocol.Closed
+	s.own.Reprice(order.Pricing, s.model.Kappa)
 	for l := range s.links {
-		out[s.couplings[l].slot] = s.own.Price
-		if s.own.Closed {
-			out[s.couplings[l].slot] = closedSign
-		}
+		out[s.couplings[l].slot] = s.own.Quote()
 	}
 }
 

@@ -38,7 +38,7 @@ func (s *source) Footprint(set *footprint.Set) {
 func (s *source) announce(*protocol.Order, []float64) { s.infeasible = false }
 
 func (s *source) hear(link int, in []float64) float64 {
-	if price := in[s.couplings[link].slot]; price != closedSign {
+	if price := in[s.couplings[link].slot]; price != protocol.ClosedQuote {
 		return price
 	}
 	return math.Inf(1)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/vmihailenco/msgpack/v5"
 
+	"adalnet/actors/internal/protocol"
 	"adalnet/problem/local"
 )
 
@@ -20,7 +21,7 @@ type state struct {
 	Source     local.SourceState
 	Witness    local.WitnessMemory
 	Infeasible bool
-	Sink       sinkState
+	Sink       protocol.Tariff
 	Kept       *state
 }
 

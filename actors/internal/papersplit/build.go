@@ -2,7 +2,6 @@ package papersplit
 
 import (
 	"cmp"
-	"slices"
 
 	"adalnet/actors/internal/protocol"
 	"adalnet/problem"
@@ -39,9 +38,7 @@ func NewBuilder(net *problem.Network, m problem.Model, node int, settings Settin
 			model: m, samples: net.Samples, settings: settings, eta: cmp.Or(settings.Eta, setup.Step),
 			form: newForm(m, net.Samples, settings.Rho == 0), grid: newGrid(settings.Encoding),
 		}
-		a.links = slices.DeleteFunc(local.Links(net, node), func(link local.Link) bool {
-			return slices.Contains(setup.Lost, transport.Address(link.Peer))
-		})
+		a.links = setup.Links(net, node)
 		a.owned, a.foreign, a.notes = owned(a.links), foreign(a.links), make([]note, len(a.links))
 
 		var s *source

@@ -31,7 +31,7 @@ func (s *source) offer() {
 	for l, link := range s.links {
 		if c.shares[l] = s.Proposals[l]; link.ToSink {
 			c.shares[l], c.costs[l] = s.notes[l][0], s.notes[l][1]-reward*link.Mean
-			if s.notes[l][1] == closedSign {
+			if s.notes[l][1] == protocol.ClosedQuote {
 				c.costs[l] = math.Inf(1)
 			}
 		}

@@ -12,19 +12,10 @@ type sink struct {
 	reward float64
 }
 
-type sinkState struct {
-	Price  float64
-	Closed bool
-	Load   float64 // at the last check
-}
-
-// closedSign stands for the price of a closed sink in a note.
-const closedSign = -1
-
 func newSink(a *agent) *sink { return &sink{a, local.Reward(a.model, a.samples)} }
 
 func (s *sink) open(order *protocol.Order) {
-	s.Sink.Price, s.Sink.Closed = order.Pricing.Price(s.model.Kappa, s.Sink.Load), order.Pricing == protocol.Closed
+	s.Sink.Reprice(order.Pricing, s.model.Kappa)
 	if s.Sink.Closed {
 		clear(s.Shares)
 		clear(s.Proposals)
@@ -49,9 +40,7 @@ func (*sink) retune()         {}
 // bid tells each source the share that the sink proposes, and its price.
 func (s *sink) bid() {
 	for l := range s.links {
-		if s.notes[l] = (note{s.Proposals[l], s.Sink.Price}); s.Sink.Closed {
-			s.notes[l][1] = closedSign
-		}
+		s.notes[l] = note{s.Proposals[l], s.Sink.Quote()}
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/vmihailenco/msgpack/v5"
 
+	"adalnet/actors/internal/protocol"
 	"adalnet/problem/local"
 )
 
@@ -27,7 +28,7 @@ type iterate struct {
 
 	Tuning   tuning
 	Schedule schedule
-	Sink     sinkState
+	Sink     protocol.Tariff
 	Witness  local.WitnessMemory
 }
 

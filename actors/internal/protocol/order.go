@@ -1,36 +1,16 @@
 package protocol
 
-import "adalnet/transport"
+import (
+	"slices"
+
+	"adalnet/problem"
+	"adalnet/problem/local"
+	"adalnet/transport"
+)
 
 // MaxLeg is the most iterations in a leg, and so bounds what a node keeps for
 // its peers.
 const MaxLeg = 200
-
-// Pricing tells a sink how to price the time spent sending to it in a new stage.
-type Pricing uint8
-
-// The ways a sink is priced.
-const (
-	Free       Pricing = iota
-	Flat               // κ
-	Reweighted         // κ / (ε + the time it has just been given)
-	Closed             // it receives nothing
-)
-
-// ReweightEpsilon is the ε of [Reweighted], as in the paper's section V.
-const ReweightEpsilon = 0.1
-
-// Price returns what a unit of time costs at an open sink whose load is given.
-func (p Pricing) Price(kappa, load float64) float64 {
-	switch p {
-	case Flat:
-		return kappa
-	case Reweighted:
-		return kappa / (ReweightEpsilon + load)
-	default:
-		return 0
-	}
-}
 
 // Order starts a leg at one node.
 type Order struct {
@@ -60,6 +40,13 @@ type Setup struct {
 	// formulations that tie all sources together.
 	Bridges []transport.Address
 	Lost    []transport.Address // neighbours that no longer take part
+}
+
+// Links returns a node's links to the neighbours that take part.
+func (s *Setup) Links(net *problem.Network, node int) []local.Link {
+	return slices.DeleteFunc(local.Links(net, node), func(link local.Link) bool {
+		return slices.Contains(s.Lost, transport.Address(link.Peer))
+	})
 }
 
 const (
