@@ -4,8 +4,8 @@ import "math"
 
 // The thresholds of the paper's section V, for comparison with its figures.
 const (
-	ActiveInflow    = 0.1  // a sink is active from this mean inflow
-	EstablishedFlow = 0.05 // a link is established from this mean flow
+	activeInflow    = 0.1  // a sink is active from this mean inflow
+	establishedFlow = 0.05 // a link is established from this mean flow
 )
 
 // overflowNoise keeps a solver's rounding, on a sample that it made exactly
@@ -49,7 +49,7 @@ func Evaluate(net *Network, m Model, routing Routing) Score {
 	score.addSources(net, m, routing)
 	score.addSinks(net, m, routing)
 	for l, share := range routing {
-		if share*net.MeanRate(l) >= EstablishedFlow {
+		if share*net.MeanRate(l) >= establishedFlow {
 			score.EstablishedLinks++
 		}
 	}
@@ -109,7 +109,7 @@ func (s *Score) addSinks(net *Network, m Model, routing Routing) {
 		if node.Selected {
 			s.SelectedSinks = append(s.SelectedSinks, node.ID)
 		}
-		if inflow >= ActiveInflow {
+		if inflow >= activeInflow {
 			s.ActiveSinks++
 		}
 		if closed[j] {

@@ -8,10 +8,6 @@ import (
 	"adalnet/problem/local/internal/activeset"
 )
 
-// ErrInfeasible says that a source cannot meet its own constraints, whatever its
-// neighbours do.
-var ErrInfeasible = activeset.ErrInfeasible
-
 // none marks a variable or constraint that the model does not call for.
 const none = -1
 
@@ -117,7 +113,9 @@ func (s *Source) Budget() int { return s.budget }
 func (s *Source) SetPenalty(variable int, rho float64) { s.solver.SetGive(variable, 1/rho) }
 
 // Solve writes the exact minimiser to x, starting from the last one. It does not
-// allocate. Under log utility it uses the level's entry of centre as scratch.
+// allocate. Under log utility it uses the level's entry of centre as scratch. An
+// error says that the source cannot meet its own constraints, whatever its
+// neighbours do.
 func (s *Source) Solve(centre, x []float64) error {
 	if s.logPoint > 0 {
 		return s.solveWithLog(centre, x)
@@ -169,10 +167,6 @@ func (s *Source) Footprint(set *footprint.Set) {
 	footprint.Add(set, &s.logPoint)
 	s.solver.Footprint(set)
 }
-
-// Work returns how often the active set has changed, and how many passes over
-// all samples were made.
-func (s *Source) Work() (pivots, passes int) { return s.solver.Pivots, s.solver.Passes }
 
 // SourceState is what a [Source] remembers from one solve to the next.
 type SourceState struct {

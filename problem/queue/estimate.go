@@ -10,9 +10,9 @@ import (
 // Estimate is a mean with its 95% confidence interval, Mean ± Margin.
 type Estimate struct{ Mean, Margin float64 }
 
-// NewEstimate returns Student's interval for independent observations. The
+// newEstimate returns Student's interval for independent observations. The
 // margin of a single observation is NaN.
-func NewEstimate(observations []float64) Estimate {
+func newEstimate(observations []float64) Estimate {
 	n := float64(len(observations))
 	mean, deviation := stat.MeanStdDev(observations, nil)
 	if n < 2 {
@@ -28,7 +28,7 @@ func (o *Outcome) Estimate(figure func(Run) float64) Estimate {
 	for k, run := range o.Runs {
 		observations[k] = figure(run)
 	}
-	return NewEstimate(observations)
+	return newEstimate(observations)
 }
 
 // Difference estimates by how much a figure is larger here than in another
@@ -39,5 +39,5 @@ func (o *Outcome) Difference(other *Outcome, figure func(Run) float64) Estimate 
 	for k, run := range o.Runs {
 		differences[k] = figure(run) - figure(other.Runs[k])
 	}
-	return NewEstimate(differences)
+	return newEstimate(differences)
 }

@@ -16,8 +16,8 @@ import (
 
 // Limits on a [Config].
 const (
-	MaxSlots = 10_000_000
-	MaxRuns  = 10_000
+	maxSlots = 10_000_000
+	maxRuns  = 10_000
 )
 
 const (
@@ -111,10 +111,10 @@ func Simulate(ctx context.Context, net *problem.Network, routing problem.Routing
 // Validate checks that the experiment is within the limits.
 func (c Config) Validate() error {
 	switch {
-	case c.Slots < 1 || c.Slots > MaxSlots:
-		return problem.Invalidf("slots must be from 1 to %d, not %d", MaxSlots, c.Slots)
-	case c.Runs < 1 || c.Runs > MaxRuns:
-		return problem.Invalidf("runs must be from 1 to %d, not %d", MaxRuns, c.Runs)
+	case c.Slots < 1 || c.Slots > maxSlots:
+		return problem.Invalidf("slots must be from 1 to %d, not %d", maxSlots, c.Slots)
+	case c.Runs < 1 || c.Runs > maxRuns:
+		return problem.Invalidf("runs must be from 1 to %d, not %d", maxRuns, c.Runs)
 	case c.Coherence < 1:
 		return problem.Invalidf("coherence must be at least 1 slot, not %d", c.Coherence)
 	case c.Capacity < 0:

@@ -38,11 +38,6 @@ type Files struct {
 // Load reads the scenario in a folder.
 func Load(dir string) (*problem.Network, error) { return Files{Dir: dir}.Load() }
 
-// LoadFiles reads a scenario from a node table and a link table.
-func LoadFiles(nodesPath, linksPath string) (*problem.Network, error) {
-	return Files{Nodes: nodesPath, Links: linksPath}.Load()
-}
-
 // Load reads the whole scenario.
 func (f Files) Load() (*problem.Network, error) { return f.load(nil, true) }
 

@@ -157,7 +157,7 @@ func TestFindingTables(t *testing.T) {
 	nodes := file(t, dir, "Nodes.CSV", cleanNodes)
 	_, err = scenario.Load(dir)
 	requireInvalid(t, err, "links.csv: no such file")
-	_, err = scenario.LoadFiles(nodes, dir)
+	_, err = scenario.Files{Nodes: nodes, Links: dir}.Load()
 	requireInvalid(t, err, dir)
 
 	file(t, dir, "links.csv.gz", gzipped(cleanLinks))

@@ -14,8 +14,8 @@ import (
 	"github.com/pelletier/go-toml/v2/unstable"
 )
 
-// Format is the version of the files that [Load] reads.
-const Format = 1
+// fileFormat is the version of the files that [Load] reads.
+const fileFormat = 1
 
 const largestFile = 1 << 20
 
@@ -60,8 +60,8 @@ func Load(path string) (Plan, error) {
 	var unknown *toml.StrictMissingError
 	var malformed *toml.DecodeError
 	switch {
-	case f.Format > Format:
-		return Plan{}, fmt.Errorf("%sformat %d is newer than this adalnet, which reads format %d", from.place("", 0, "format"), f.Format, Format)
+	case f.Format > fileFormat:
+		return Plan{}, fmt.Errorf("%sformat %d is newer than this adalnet, which reads format %d", from.place("", 0, "format"), f.Format, fileFormat)
 	case errors.As(err, &unknown):
 		line, _ := unknown.Errors[0].Position()
 		return Plan{}, fmt.Errorf("%s:%d: unknown key %.80q", path, line, strings.Join(unknown.Errors[0].Key(), "."))
@@ -70,8 +70,8 @@ func Load(path string) (Plan, error) {
 		return Plan{}, fmt.Errorf("%s:%d: %s", path, line, plainly(err))
 	case err != nil:
 		return Plan{}, fmt.Errorf("%s: %s", path, plainly(err))
-	case f.Format != Format:
-		return Plan{}, fmt.Errorf("%sa file of faults must begin with format = %d", from.place("", 0, "format"), Format)
+	case f.Format != fileFormat:
+		return Plan{}, fmt.Errorf("%sa file of faults must begin with format = %d", from.place("", 0, "format"), fileFormat)
 	}
 	return f.plan(from)
 }

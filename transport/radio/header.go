@@ -10,8 +10,8 @@ import (
 // of another format count as foreign.
 const format = 1
 
-// MaxStation is the highest number of a station.
-const MaxStation = 1<<14 - 1
+// maxStation is the highest number of a station.
+const maxStation = 1<<14 - 1
 
 // maxHeader is the tag and two numbers of two bytes each.
 const maxHeader = 6
@@ -51,7 +51,7 @@ func parseHeader(b []byte, broadcast bool) (h header, rest []byte, ok bool) {
 
 func parseStation(b []byte) (station int, rest []byte, ok bool) {
 	number, size := binary.Uvarint(b)
-	if size <= 0 || number > MaxStation {
+	if size <= 0 || number > maxStation {
 		return 0, nil, false
 	}
 	return int(number), b[size:], true

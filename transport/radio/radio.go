@@ -34,7 +34,7 @@ type Config struct {
 	Port string // the path of the mote's serial port
 	Baud int    // 0 means 115200
 
-	// Station is this mote's number, from 0 to [MaxStation] and unique in the run.
+	// Station is this mote's number, from 0 to 16,383 and unique in the run.
 	Station int
 	// NextHop returns the station in range to which messages for an address go.
 	NextHop func(to transport.Address) (station int, ok bool)
@@ -83,7 +83,7 @@ func New(config Config) *Transport {
 func (t *Transport) Open(deliver func(*transport.Message)) error {
 	c := t.config
 	if !isStation(c.Station) || c.NextHop == nil {
-		return fmt.Errorf("radio on %s: a station needs a number from 0 to %d and a NextHop", c.Port, MaxStation)
+		return fmt.Errorf("radio on %s: a station needs a number from 0 to %d and a NextHop", c.Port, maxStation)
 	}
 	t.deliver = deliver
 	mote, err := hw.Open(t.closing, c.Port, hw.Options{Baud: c.Baud, Receive: t.receive, Log: c.Log})
@@ -97,7 +97,7 @@ func (t *Transport) Open(deliver func(*transport.Message)) error {
 	return nil
 }
 
-func isStation(number int) bool { return number >= 0 && number <= MaxStation }
+func isStation(number int) bool { return number >= 0 && number <= maxStation }
 
 func (t *Transport) adopt(mote *hw.Mote) error {
 	t.mu.Lock()

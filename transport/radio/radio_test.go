@@ -162,7 +162,7 @@ func TestWhatCannotBeSentIsDroppedAndCounted(t *testing.T) {
 	config.NextHop = func(to transport.Address) (int, bool) { return int(to), to != 2 }
 	a := open(t, config)
 	a.Send(&transport.Message{To: 2})
-	a.Send(&transport.Message{To: MaxStation + 1})
+	a.Send(&transport.Message{To: maxStation + 1})
 	a.Send(&transport.Message{To: 1, Values: slices.Repeat([]float64{math.Pi}, maxMessage/8)})
 	if got := a.Stats().Dropped; got != 3 {
 		t.Errorf("%d dropped, want 3", got)
@@ -239,7 +239,7 @@ func TestOpenRefusesWhatCannotWork(t *testing.T) {
 }
 
 func FuzzHeader(f *testing.F) {
-	f.Add(header{tag: 7, from: MaxStation, to: 200}.append(nil, true), true)
+	f.Add(header{tag: 7, from: maxStation, to: 200}.append(nil, true), true)
 	f.Fuzz(func(t *testing.T, data []byte, broadcast bool) {
 		h, rest, ok := parseHeader(data, broadcast)
 		if !ok {

@@ -27,8 +27,8 @@ type Outbox struct {
 	closed        bool
 }
 
-// NewOutbox returns an empty outbox.
-func NewOutbox(e wire.Encoding) *Outbox {
+// newOutbox returns an empty outbox.
+func newOutbox(e wire.Encoding) *Outbox {
 	return &Outbox{encoding: e, filled: make(chan struct{}, 1)}
 }
 
@@ -79,7 +79,7 @@ func NewOutboxes(addresses []string, e wire.Encoding) Outboxes {
 	all := make(Outboxes, len(addresses))
 	for peer, address := range addresses {
 		if address != "" {
-			all[peer] = NewOutbox(e)
+			all[peer] = newOutbox(e)
 		}
 	}
 	return all

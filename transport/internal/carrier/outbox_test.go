@@ -8,7 +8,7 @@ import (
 )
 
 func TestOutboxIsBoundedAndDrainsAfterClose(t *testing.T) {
-	o, m := NewOutbox(wire.Encoding{}), &transport.Message{Values: make([]float64, 1<<16)}
+	o, m := newOutbox(wire.Encoding{}), &transport.Message{Values: make([]float64, 1<<16)}
 	queued := 0
 	for queued < 1000 && o.Put(m) {
 		queued++

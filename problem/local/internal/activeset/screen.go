@@ -98,7 +98,6 @@ func (s *Solver) checkWatched(base float64, shares int) (row int, settled bool) 
 
 // checkAll looks at every sample, and chooses anew which to watch.
 func (s *Solver) checkAll(base float64) (row int) {
-	s.Passes++
 	w := &s.screen
 	terms := w.terms[:0]
 	for _, l := range s.support {

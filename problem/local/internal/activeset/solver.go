@@ -89,9 +89,6 @@ type Solver struct {
 	tolerance float64
 	spare     []float64
 	vectors   []float64 // the block that holds those which every solve uses
-
-	// Pivots counts changes of the active set, and Passes full passes over the samples.
-	Pivots, Passes int
 }
 
 type activeRow struct {

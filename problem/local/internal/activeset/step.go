@@ -122,7 +122,6 @@ func (s *Solver) admit(row int) bool {
 		}
 		s.advance(length)
 		weight += sign * length
-		s.Pivots++
 		switch {
 		case blocker == s.pivot && s.nextPivot() == noRow:
 			s.place(s.pivot, sideReached(s.step.pivot))

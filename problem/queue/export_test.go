@@ -1,0 +1,5 @@
+package queue
+
+const MaxSlots = maxSlots
+
+var NewEstimate = newEstimate
