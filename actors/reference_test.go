@@ -71,6 +71,8 @@ func TestActorsAgreeWithCLP(t *testing.T) {
 	cases, rounds := referenceCases(), 3
 	if os.Getenv("ADALNET_LONG") != "" {
 		rounds = 40
+	} else if testing.Short() {
+		rounds = 1
 	}
 	for seed := range rounds * len(cases) {
 		c, method := cases[seed%len(cases)], []actors.Method{actors.ADAL, actors.ADAL, actors.ADMM}[seed/len(cases)%3]

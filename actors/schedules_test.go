@@ -171,7 +171,11 @@ func TestFaultSchedules(t *testing.T) {
 	for _, split := range bothSplits {
 		t.Run(string(split), func(t *testing.T) {
 			trials := func(seed uint64) *trial { return newTrial(t, split, seed) }
-			if err := firstFailure(t, trials, *firstSchedule, *schedules); err != nil {
+			count := *schedules
+			if testing.Short() {
+				count = 50
+			}
+			if err := firstFailure(t, trials, *firstSchedule, count); err != nil {
 				t.Fatal(err)
 			}
 		})

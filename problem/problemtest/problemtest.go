@@ -16,9 +16,13 @@ import (
 )
 
 // SharedPath returns the path of a file in the folder of reference data, which
-// is called shared and lies beside the module. It skips the test if the file is absent.
+// is called shared and lies beside the module. It skips the test if the file is
+// absent, and under -short.
 func SharedPath(tb testing.TB, elements ...string) string {
 	tb.Helper()
+	if testing.Short() {
+		tb.Skip("reference data is too large for -short")
+	}
 	root, err := os.Getwd()
 	if err != nil {
 		tb.Fatal(err)

@@ -136,6 +136,8 @@ func TestRandomProblemsAgreeWithTheExactChoice(t *testing.T) {
 	cases, misses := 40, 0
 	if long() {
 		cases = 600
+	} else if testing.Short() {
+		cases = 8
 	}
 	for seed := range uint64(cases) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
