@@ -52,6 +52,9 @@ func (p *process) tiles() [][]*seat {
 // workingSet lists the memory that a tile works on: its nodes' own, and the
 // mailboxes around it that they post to.
 func (p *process) workingSet(tile []*seat) []footprint.Lister {
+	if len(p.seats) <= 2*largestTile { // they stay in the cache anyway
+		return nil
+	}
 	var members []footprint.Lister
 	var inside, around []int
 	for _, seat := range tile {

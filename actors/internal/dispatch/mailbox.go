@@ -124,6 +124,9 @@ func (m *Mailbox) RegisterHandlers(invoker actor.MessageInvoker, dispatcher acto
 // Start implements actor.Mailbox.
 func (m *Mailbox) Start() { m.tile.Schedule(m.process) }
 
+// usualBatch bounds what is prefetched of buffers that a burst has made large.
+const usualBatch = 64
+
 // Footprint implements [footprint.Lister].
 func (m *Mailbox) Footprint(set *footprint.Set) {
 	m.mutex.Lock()
@@ -131,8 +134,8 @@ func (m *Mailbox) Footprint(set *footprint.Set) {
 	footprint.Add(set, m)
 	set.Include(m.invoker)
 	for _, b := range [...]*Batch{&m.filling, &m.draining} { // which change places only under the lock
-		footprint.AddSlice(set, b.headers[:cap(b.headers)])
-		footprint.AddSlice(set, b.values[:cap(b.values)])
+		footprint.AddSlice(set, b.headers[:min(cap(b.headers), usualBatch)])
+		footprint.AddSlice(set, b.values[:min(cap(b.values), usualBatch)])
 	}
 }
 
