@@ -10,8 +10,10 @@ import (
 	"adalnet/transport/memory"
 )
 
+// DefaultTolerance is the tolerance of [Options] that name none.
+const DefaultTolerance = 1e-3
+
 const (
-	defaultTolerance     = 1e-3
 	leastTolerance       = 1e-10
 	defaultMaxIterations = 1_000_000
 	mostIterations       = 100_000_000
@@ -27,7 +29,7 @@ const (
 // completed checks the options, and fills in what was left to choose.
 func (o Options) completed(net *problem.Network, m problem.Model) (Options, error) {
 	o.Method, o.Split = cmp.Or(o.Method, ADAL), cmp.Or(o.Split, LinkSplit)
-	o.Tolerance = cmp.Or(o.Tolerance, defaultTolerance)
+	o.Tolerance = cmp.Or(o.Tolerance, DefaultTolerance)
 	o.MaxIterations = cmp.Or(o.MaxIterations, defaultMaxIterations)
 	o.Workers = cmp.Or(o.Workers, min(runtime.GOMAXPROCS(0), max(1, len(net.Nodes)/nodesPerWorker)))
 	if o.Transport == nil {

@@ -29,6 +29,10 @@ const (
 	Exact Selection = "exact"
 )
 
+// ReweightEpsilon is the ε of [Reweight], as in the paper's section V: a sink's
+// weight is 1/(ε + the time spent sending to it).
+const ReweightEpsilon = 0.1
+
 // MaxWeight is the largest σ, κ or τ that a model may have.
 const MaxWeight = 1e9
 

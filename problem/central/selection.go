@@ -13,7 +13,6 @@ import (
 )
 
 const (
-	reweightEpsilon = 0.1  // ε in the weight 1/(ε + Σ_in T)
 	reweightSettled = 1e-4 // reweighting ends when no sink's time moves by more
 	maxReweightings = 30
 	// cutoffMargin keeps the known solution itself within CBC's cutoff.
@@ -116,7 +115,7 @@ func (r *run) reweight(ctx context.Context, f *formulation) ([]float64, error) {
 		if r.model.Kappa == 0 || floats.Distance(before, received, math.Inf(1)) <= reweightSettled {
 			break
 		}
-		f.chargeTime(func(j int) float64 { return 1 / (reweightEpsilon + received[j]) })
+		f.chargeTime(func(j int) float64 { return 1 / (problem.ReweightEpsilon + received[j]) })
 	}
 	return received, nil
 }

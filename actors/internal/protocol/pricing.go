@@ -1,5 +1,7 @@
 package protocol
 
+import "adalnet/problem"
+
 // Pricing tells a sink how to price the time spent sending to it in a new stage.
 type Pricing uint8
 
@@ -10,9 +12,6 @@ const (
 	Reweighted         // κ / (ε + the time it has just been given)
 	Closed             // it receives nothing
 )
-
-// reweightEpsilon is the ε of [Reweighted], as in the paper's section V.
-const reweightEpsilon = 0.1
 
 // ClosedQuote stands for the price of a closed sink in a message.
 const ClosedQuote = -1
@@ -31,7 +30,7 @@ func (t *Tariff) Reprice(p Pricing, kappa float64) {
 	case Flat:
 		t.Price = kappa
 	case Reweighted:
-		t.Price = kappa / (reweightEpsilon + t.Load)
+		t.Price = kappa / (problem.ReweightEpsilon + t.Load)
 	default:
 	}
 }

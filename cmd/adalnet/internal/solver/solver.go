@@ -23,11 +23,10 @@ type Request struct {
 
 // Tolerance returns the tolerance that the request asks for or leaves in force.
 func (r Request) Tolerance() float64 {
-	const actorsDefault = 1e-3
 	if r.Central {
 		return cmp.Or(r.Actors.Tolerance, central.DefaultTolerance)
 	}
-	return cmp.Or(r.Actors.Tolerance, actorsDefault)
+	return cmp.Or(r.Actors.Tolerance, actors.DefaultTolerance)
 }
 
 // Solve runs the request. An infeasible problem, a limit, a stall and a
