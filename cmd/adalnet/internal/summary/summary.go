@@ -56,17 +56,21 @@ func (p *page) outcome(r *problem.Result) {
 }
 
 func headline(r *problem.Result) string {
+	without := ""
+	if len(r.Lost) > 0 {
+		without = " without " + count(len(r.Lost), "lost node")
+	}
 	switch r.Status {
 	case problem.Converged:
-		return fmt.Sprintf("Converged: objective %s with %s.", figure(r.Objective), count(len(r.SelectedSinks), "sink"))
+		return fmt.Sprintf("Converged%s: objective %s with %s.", without, figure(r.Objective), count(len(r.SelectedSinks), "sink"))
 	case problem.Infeasible:
-		return "Infeasible: no routing meets the constraints."
+		return "Infeasible" + without + ": no routing meets the constraints."
 	}
 	cause := map[problem.Status]string{
 		problem.Limit:       "Stopped at the limit",
 		problem.Stalled:     "Stalled",
 		problem.Interrupted: "Interrupted",
-	}[r.Status]
+	}[r.Status] + without
 	if r.MaxViolation > r.Settings.Tolerance {
 		return cause + ": the best routing so far still breaks a constraint."
 	}
