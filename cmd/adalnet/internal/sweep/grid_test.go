@@ -77,7 +77,7 @@ func TestWarmStartsFollowOneWeightOfTheModel(t *testing.T) {
 		c.lists["select"] = cmp.Or(c.lists["select"], "l1")
 		s := Sweep{Points: grid(t, c.lists), Cold: c.cold}
 		var got []int
-		for _, chain := range s.chains(s.Points) {
+		for _, chain := range s.chains() {
 			got = append(got, len(chain))
 		}
 		if !slices.Equal(got, c.want) {

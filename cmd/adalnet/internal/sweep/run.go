@@ -37,6 +37,13 @@ type Sweep struct {
 	Progress func(row Row, done, total int)
 }
 
+// task is a point in a chain of warm starts.
+type task struct {
+	point Point
+	// settled says that the table has the point's row, so that it is solved only to warm the next.
+	settled bool
+}
+
 // Check returns the error of the first point that is not valid.
 func (s Sweep) Check() error {
 	for _, p := range s.Points {
@@ -54,7 +61,7 @@ func (s Sweep) Run(ctx context.Context, table *Table) error {
 	pending := table.unsettled(s.Points)
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	rows := s.start(ctx, s.chains(pending))
+	rows := s.start(ctx, remaining(s.chains(), pending))
 	ticker := time.NewTicker(saveInterval)
 	defer ticker.Stop()
 	for done, unsaved := len(s.Points)-len(pending), false; ; {
@@ -81,7 +88,7 @@ func (s Sweep) Run(ctx context.Context, table *Table) error {
 // convex problems that differ in one weight. Reweighting runs cold, since its
 // choice of sinks depends on where it starts. So does a study of the solver
 // itself, whose counts of iterations a warm start would falsify.
-func (s Sweep) chains(pending []Point) [][]Point {
+func (s Sweep) chains() [][]Point {
 	along := ""
 	for _, d := range varying(s.Points) {
 		if d.Solver || s.Cold {
@@ -94,7 +101,7 @@ func (s Sweep) chains(pending []Point) [][]Point {
 	}
 	var chains [][]Point
 	open := map[string]int{}
-	for _, p := range pending {
+	for _, p := range s.Points {
 		k, found := open[p.key(along)]
 		if !found || len(chains[k]) == chainLength || !p.OnActors() || p["select"] != string(problem.L1) {
 			k, chains = len(chains), append(chains, nil)
@@ -105,15 +112,37 @@ func (s Sweep) chains(pending []Point) [][]Point {
 	return chains
 }
 
+// remaining cuts each chain after its last pending point. The points before that
+// stay, so that a resumed sweep starts every point where an unbroken one does.
+func remaining(chains [][]Point, pending []Point) (left [][]task) {
+	isPending := map[string]bool{}
+	for _, p := range pending {
+		isPending[p.key()] = true
+	}
+	for _, chain := range chains {
+		var tasks []task
+		needed := 0
+		for _, p := range chain {
+			if tasks = append(tasks, task{p, !isPending[p.key()]}); isPending[p.key()] {
+				needed = len(tasks)
+			}
+		}
+		if needed > 0 {
+			left = append(left, tasks[:needed])
+		}
+	}
+	return left
+}
+
 // start solves the chains in parallel and closes the channel when all are done.
-func (s Sweep) start(ctx context.Context, chains [][]Point) <-chan Row {
+func (s Sweep) start(ctx context.Context, chains [][]task) <-chan Row {
 	cores := runtime.GOMAXPROCS(0)
 	jobs := cmp.Or(s.Jobs, cores)
 	if s.Jobs == 0 && slices.ContainsFunc(s.Points, func(p Point) bool { return p["workers"] != "" && p["workers"] != s.Points[0]["workers"] }) {
 		jobs = 1 // a study of workers needs the cores to itself
 	}
 	jobs = max(1, min(jobs, len(chains)))
-	work, rows := make(chan []Point, len(chains)), make(chan Row)
+	work, rows := make(chan []task, len(chains)), make(chan Row)
 	for _, chain := range chains {
 		work <- chain
 	}
@@ -133,9 +162,9 @@ func (s Sweep) start(ctx context.Context, chains [][]Point) <-chan Row {
 	return rows
 }
 
-func (s Sweep) solveChain(ctx context.Context, chain []Point, workers int, rows chan<- Row) {
+func (s Sweep) solveChain(ctx context.Context, chain []task, workers int, rows chan<- Row) {
 	var warm *actors.WarmStart
-	for _, p := range chain {
+	for _, t := range chain {
 		if ctx.Err() != nil {
 			return
 		}
@@ -143,12 +172,12 @@ func (s Sweep) solveChain(ctx context.Context, chain []Point, workers int, rows 
 		if !started && len(chain) > 1 {
 			warm = new(actors.WarmStart)
 		}
-		row := s.solve(ctx, p, workers, warm)
+		row := s.solve(ctx, t.point, workers, warm)
 		row.Warm = started
 		if row.Status != problem.Converged {
 			warm = nil // the prices of an infeasible run have diverged
 		}
-		if ctx.Err() == nil || row.settled() {
+		if !t.settled && (ctx.Err() == nil || row.settled()) {
 			rows <- row
 		}
 	}

@@ -71,6 +71,26 @@ func TestWarmStartsAndJobsKeepTheAnswers(t *testing.T) {
 	}
 }
 
+func TestAResumedSweepHasTheRowsOfAnUnbrokenOne(t *testing.T) {
+	s := alongKappa(t, "0.1:0.6:6")
+	unbroken := run(t, s).Rows
+	for _, kept := range [][]int{{0, 1}, {0, 4}, {1, 3, 5}} {
+		table, solved := NewTable(s.Net), 0
+		for _, k := range kept {
+			table.put(unbroken[k])
+		}
+		s.Progress = func(Row, int, int) { solved++ }
+		if err := s.Run(t.Context(), table); err != nil || solved != len(unbroken)-len(kept) {
+			t.Fatalf("keeping %v: %d new rows, error %v", kept, solved, err)
+		}
+		for k, row := range table.Rows {
+			if want := unbroken[k]; row.Warm != want.Warm || row.figure("objective") != want.figure("objective") || row.figure("iterations") != want.figure("iterations") {
+				t.Errorf("keeping %v: got %+v, want %+v", kept, row, want)
+			}
+		}
+	}
+}
+
 func TestFailedPointIsARow(t *testing.T) {
 	rows := run(t, alongKappa(t, "1,9,2")).Rows
 	if rows[1].Status != Failed || rows[1].Note != "no solver" || rows[2].Status != problem.Converged {
