@@ -41,7 +41,7 @@ func (o Options) completed(net *problem.Network, m problem.Model) (Options, erro
 	if err := o.Encoding.Validate(); err != nil {
 		return o, problem.Invalidf("%v", err)
 	}
-	return o, cmp.Or(o.checkRanges(), o.checkFormulation(net, m))
+	return o, cmp.Or(o.Routes.Validate(), o.checkRanges(), o.checkFormulation(net, m))
 }
 
 // defaultStall returns a wait that a run which can still finish should never reach.

@@ -45,6 +45,8 @@ type Options struct {
 	// NoSearch keeps the sinks that reweighting chose, as the paper does, without
 	// trying to close or swap any.
 	NoSearch bool
+	// Routes says which of the routings within the tolerance to return.
+	Routes problem.Routes
 	// CheckEvery fixes the number of iterations between checks of the certificate.
 	CheckEvery int
 	// Workers is the number of goroutines that run actors. It never changes the result.

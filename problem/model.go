@@ -30,8 +30,25 @@ const (
 )
 
 // ReweightEpsilon is the ε of [Reweight], as in the paper's section V: a sink's
-// weight is 1/(ε + the time spent sending to it).
+// weight is 1/(ε + the time spent sending to it). See [Model.Epsilon].
 const ReweightEpsilon = 0.1
+
+// Routes says which routing to return, of the many that are within the tolerance.
+type Routes string
+
+// The choices of routing. The zero value means [FewRoutes].
+const (
+	FewRoutes Routes = "few" // one with few routes and room to spare
+	AnyRoutes Routes = "any" // the first that is found
+)
+
+// Validate checks the choice. Its error wraps [ErrInvalid].
+func (r Routes) Validate() error {
+	if r != "" && r != FewRoutes && r != AnyRoutes {
+		return Invalidf("routes %q is not one of few, any", r)
+	}
+	return nil
+}
 
 // MaxWeight is the largest σ, κ or τ that a model may have.
 const MaxWeight = 1e9

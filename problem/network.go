@@ -45,6 +45,15 @@ type Node struct {
 	MinRate  float64  // the mean rate a source must be given
 	MaxRate  *float64 // a cap on a source's mean rate; nil for none
 	Position *Point   // nil if unknown
+	Cost     *float64 // what a sink's site costs relative to others; nil for 1
+}
+
+// SiteCost returns the multiple of κ that a sink costs.
+func (n Node) SiteCost() float64 {
+	if n.Cost == nil {
+		return 1
+	}
+	return *n.Cost
 }
 
 // Link is a directed radio link that leaves a source.
@@ -87,6 +96,9 @@ func (n *Network) indexNodes() error {
 		n.index[node.ID] = i
 		if !isRate(node.MinRate) || node.MaxRate != nil && !isRate(*node.MaxRate) {
 			return Invalidf("node %q: min_rate and max_rate must be finite and at least 0", node.ID)
+		}
+		if cost := node.SiteCost(); !(cost >= 0 && cost <= MaxWeight) {
+			return Invalidf("node %q: cost must be from 0 to %g, not %v", node.ID, MaxWeight, cost)
 		}
 		switch node.Role {
 		case Source:

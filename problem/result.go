@@ -29,6 +29,8 @@ type Result struct {
 	Gap            float64 `json:"gap"`
 	MaxViolation   float64 `json:"max_violation"`
 	ViolationRatio float64 `json:"violation_ratio"`
+	// SelectionBound, if not nil, is a lower bound over all choices of sinks.
+	SelectionBound *float64 `json:"selection_bound,omitempty"`
 
 	Iterations      int     `json:"iterations"`
 	Messages        int64   `json:"messages"` // sent between nodes, not counting repeats
@@ -72,6 +74,8 @@ type Settings struct {
 	Rho       float64 `json:"rho,omitempty"` // absent when chosen automatically, as is Eta
 	Eta       float64 `json:"eta,omitempty"`
 	Tolerance float64 `json:"tol"`
+	Routes    Routes  `json:"routes,omitempty"`
+	Effort    string  `json:"effort,omitempty"` // of the search for sinks
 	Encoding  string  `json:"encoding,omitempty"`
 	Transport string  `json:"transport,omitempty"`
 	Faults    string  `json:"faults,omitempty"`

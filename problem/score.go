@@ -115,12 +115,12 @@ func (s *Score) addSinks(net *Network, m Model, routing Routing) {
 		if closed[j] {
 			s.MaxViolation = max(s.MaxViolation, share)
 		}
-		if m.Select == L1 && !open[j] {
-			s.SinkCost += share
+		switch cost := net.Nodes[j].SiteCost(); {
+		case m.Select == L1 && !open[j]:
+			s.SinkCost += cost * share
+		case m.Select != L1 && node.Selected:
+			s.SinkCost += cost
 		}
-	}
-	if m.Select != L1 {
-		s.SinkCost = float64(len(s.SelectedSinks))
 	}
 	if m.MaxSinks > 0 {
 		s.MaxViolation = max(s.MaxViolation, float64(len(s.SelectedSinks)-m.MaxSinks))
