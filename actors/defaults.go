@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"adalnet/actors/internal/protocol"
+	"adalnet/actors/internal/selection"
 	"adalnet/problem"
 	"adalnet/transport/memory"
 )
@@ -29,6 +30,7 @@ const (
 // completed checks the options, and fills in what was left to choose.
 func (o Options) completed(net *problem.Network, m problem.Model) (Options, error) {
 	o.Method, o.Split = cmp.Or(o.Method, ADAL), cmp.Or(o.Split, LinkSplit)
+	o.Effort = cmp.Or(o.Effort, Normal)
 	o.Tolerance = cmp.Or(o.Tolerance, DefaultTolerance)
 	o.MaxIterations = cmp.Or(o.MaxIterations, defaultMaxIterations)
 	o.Workers = cmp.Or(o.Workers, min(runtime.GOMAXPROCS(0), max(1, len(net.Nodes)/nodesPerWorker)))
@@ -41,7 +43,7 @@ func (o Options) completed(net *problem.Network, m problem.Model) (Options, erro
 	if err := o.Encoding.Validate(); err != nil {
 		return o, problem.Invalidf("%v", err)
 	}
-	return o, cmp.Or(o.Routes.Validate(), o.checkRanges(), o.checkFormulation(net, m))
+	return o, cmp.Or(o.Routes.Validate(), o.checkRanges(), o.checkSearch(net), o.checkFormulation(net, m))
 }
 
 // defaultStall returns a wait that a run which can still finish should never reach.
@@ -78,6 +80,20 @@ func (o Options) checkRanges() error {
 		return problem.Invalidf("resume needs a checkpoint folder")
 	case o.Warm != nil && (o.Hosted != nil || o.Checkpoint != ""):
 		return problem.Invalidf("a warm start is for a run in one process, without checkpoints")
+	}
+	return nil
+}
+
+var efforts = map[Effort]selection.Effort{Quick: selection.Quick, Normal: selection.Normal, Thorough: selection.Thorough}
+
+func (o Options) checkSearch(net *problem.Network) error {
+	if _, known := efforts[o.Effort]; !known {
+		return problem.Invalidf("effort %q is not one of quick, normal, thorough", o.Effort)
+	}
+	for _, id := range o.StartSinks {
+		if node, known := net.Index(id); !known || !net.IsSink(node) {
+			return problem.Invalidf("%q, among the sinks to start from, is not a sink of the network", id)
+		}
 	}
 	return nil
 }

@@ -24,6 +24,9 @@ func (s *setting) digestShared() [sha256.Size]byte {
 			maxRate = *node.MaxRate
 		}
 		fmt.Fprintf(h, "%q %s %v %v\n", node.ID, node.Role, node.MinRate, maxRate)
+		if cost := node.SiteCost(); cost != 1 {
+			fmt.Fprintln(h, cost)
+		}
 	}
 	return [sha256.Size]byte(h.Sum(nil))
 }
@@ -43,11 +46,14 @@ func (s *setting) fingerprint(node int) uint64 {
 	return binary.BigEndian.Uint64(sum[:])>>11 | 1
 }
 
-// identity digests all that a checkpoint depends on. The tolerance and the limits
-// are left out, so that a run can be resumed to go further.
+// identity digests all that a checkpoint depends on. The tolerance, the effort and the
+// limits are left out, so that a run can be resumed to go further.
 func (s *setting) identity(role checkpoint.Role) checkpoint.Identity {
 	h := sha256.New()
 	fmt.Fprintln(h, role, s.NoSearch)
+	if len(s.StartSinks) > 0 && role != checkpoint.Following {
+		fmt.Fprintf(h, "%q\n", slices.Sorted(slices.Values(s.StartSinks)))
+	}
 	for node := range s.net.Nodes {
 		if hosted := s.hosts(node); hosted || role != checkpoint.Following {
 			fmt.Fprintln(h, node, hosted, s.fingerprint(node))

@@ -29,6 +29,16 @@ const (
 	PaperSplit Split = "paper"
 )
 
+// Effort says how long the search for sinks goes on.
+type Effort string
+
+// The levels of effort.
+const (
+	Quick    Effort = "quick"    // only the moves that promise most
+	Normal   Effort = "normal"   // until no promising move is left
+	Thorough Effort = "thorough" // unlikely moves too
+)
+
 // Options say how to solve. The zero value works: ADAL on the link split, in
 // memory, on all cores, to a tolerance of 1e-3.
 type Options struct {
@@ -45,6 +55,11 @@ type Options struct {
 	// NoSearch keeps the sinks that reweighting chose, as the paper does, without
 	// trying to close or swap any.
 	NoSearch bool
+	// Effort is that of the search. The zero value means [Normal].
+	Effort Effort
+	// StartSinks are the ids of a set of sinks that the search starts from. If it is
+	// within the cap and serves the sources, the answer is no worse, up to the tolerance.
+	StartSinks []string
 	// Routes says which of the routings within the tolerance to return.
 	Routes problem.Routes
 	// CheckEvery fixes the number of iterations between checks of the certificate.

@@ -67,7 +67,7 @@ func (s *setting) nodeConfig(node int, sender protocol.Sender) protocol.Config {
 func (s *setting) monitorConfig(sender protocol.Sender) monitor.Config {
 	config := monitor.Config{
 		Net: s.net, Model: s.model, Tolerance: s.Tolerance, MaxIterations: s.MaxIterations,
-		CheckEvery: s.CheckEvery, Search: !s.NoSearch && splits[s.Split].searches, Encoding: s.Encoding,
+		CheckEvery: s.CheckEvery, Search: s.search(), Encoding: s.Encoding,
 		RetryAfter: s.traits.RetryAfter, StallAfter: s.StallAfter, DropSilent: s.DropSilent,
 		Fingerprint: s.fingerprint,
 		Step:        splits[s.Split].step,
@@ -77,6 +77,14 @@ func (s *setting) monitorConfig(sender protocol.Sender) monitor.Config {
 		config.Remote = func(node int) bool { return !s.Hosted(node) }
 	}
 	return config
+}
+
+// search says how the planner searches for sinks.
+func (s *setting) search() selection.Search {
+	if s.NoSearch || !splits[s.Split].searches || s.model.Select != problem.Reweight {
+		return selection.Search{}
+	}
+	return selection.Search{Effort: efforts[s.Effort], From: s.StartSinks}
 }
 
 // timedProgress returns the monitor's Progress for a run with the given stopwatch.
@@ -94,6 +102,9 @@ func (s *setting) describe(r *problem.Result) {
 	used := &r.Settings
 	used.Method, used.Split, used.Rho, used.Eta = string(s.Method), string(s.Split), s.Rho, s.Eta
 	used.Tolerance, used.Encoding, used.Transport, used.Workers = s.Tolerance, s.Encoding.String(), s.traits.Name, s.Workers
+	if s.search().Effort != selection.NoSearch {
+		used.Effort = string(s.Effort)
+	}
 	if notes := splits[s.Split].notes; notes != nil {
 		r.Notes = append(r.Notes, notes(s, r)...)
 	}

@@ -22,7 +22,7 @@ type Config struct {
 	Tolerance     float64
 	MaxIterations int
 	CheckEvery    int
-	Search        bool
+	Search        selection.Search
 	Encoding      wire.Encoding
 
 	RetryAfter, StallAfter time.Duration

@@ -31,6 +31,7 @@ type Planner struct {
 	model        problem.Model
 	tolerance    float64
 	search       bool
+	from         []string
 	forced, free sinkSet // the sinks that are open in any case, and those to decide on
 	most         int     // how many may be selected
 	atlas        *atlas  // made when first needed
@@ -54,10 +55,9 @@ type State struct {
 	Final   finalState
 }
 
-// NewPlanner returns a planner for a valid model. With search it tries closing,
-// opening and swapping sinks after reweighting.
-func NewPlanner(net *problem.Network, m problem.Model, tolerance float64, search bool) *Planner {
-	p := &Planner{net: net, model: m, tolerance: tolerance, search: search, most: len(net.Sinks())}
+// NewPlanner returns a planner for a valid model.
+func NewPlanner(net *problem.Network, m problem.Model, tolerance float64, search Search) *Planner {
+	p := &Planner{net: net, model: m, tolerance: tolerance, search: search.Effort != NoSearch, from: search.From, most: len(net.Sinks())}
 	var closed []bool
 	p.forced, closed = m.Forced(net)
 	p.free = make(sinkSet, len(net.Nodes))
@@ -77,6 +77,8 @@ func (p *Planner) Start() Decision {
 	switch {
 	case p.model.Select == problem.L1:
 		return p.begin(convex, all, protocol.Flat)
+	case len(p.from) > 0:
+		return p.begin(settling, p.named(p.from), protocol.Free)
 	case p.model.Kappa > 0 && p.free.size() > 0:
 		return p.begin(reweighting, all, protocol.Flat)
 	case all.size() > p.most:

@@ -45,7 +45,7 @@ func TestDustIsDroppedUnlessItIsNeeded(t *testing.T) {
 	}{"spare": {solvedAt(1, 0.5), false}, "dear": {solvedAt(1.1, 0.5), true}, "infeasible": {infeasible, true}} {
 		m := problem.DefaultModel()
 		m.Kappa = 0
-		p := NewPlanner(star(t), m, 1e-3, true)
+		p := NewPlanner(star(t), m, 1e-3, Search{Effort: Normal})
 		p.Start()
 		dusty := solvedAt(1, 0.5, 1e-7)
 		if d := p.Next(dusty); d.Stage == nil || !slices.Equal(p.Open.members(), []int{1}) {
@@ -65,7 +65,7 @@ func TestDustIsDroppedUnlessItIsNeeded(t *testing.T) {
 }
 
 func TestOnlyAllSinksCanProveInfeasibility(t *testing.T) {
-	p := NewPlanner(star(t), problem.DefaultModel(), 1e-3, false)
+	p := NewPlanner(star(t), problem.DefaultModel(), 1e-3, Search{})
 	for p.Start(); p.Phase == reweighting; {
 		p.Next(solvedAt(1, 0.5))
 	}
@@ -108,7 +108,7 @@ func TestErrorSpansObjectivePenaltyAndBound(t *testing.T) {
 func TestAnUndecidedCapEndsWithoutAVerdictOnFeasibility(t *testing.T) {
 	m := problem.DefaultModel()
 	m.MaxSinks = 1
-	p := NewPlanner(star(t), m, 1e-3, true)
+	p := NewPlanner(star(t), m, 1e-3, Search{Effort: Normal})
 	d := p.Start()
 	for age, checks := 0, 0; d.Verdict == GoOn && checks < 10_000; checks++ {
 		if d.Stage != nil {

@@ -18,7 +18,7 @@ const centralMethod = "central"
 
 // actorOnlyFlags mean nothing to the central method.
 var actorOnlyFlags = []string{
-	"split", "one-hop", "rho", "eta", "max-iter", "workers", "no-search", "check-every",
+	"split", "one-hop", "rho", "eta", "max-iter", "workers", "no-search", "effort", "check-every",
 	"encoding", "stall-after", "drop-silent", "checkpoint", "resume",
 }
 
@@ -41,6 +41,8 @@ func (f *solverFlags) register(cmd *cobra.Command) {
 	flags.Var((*durationFlag)(&f.timeout), "timeout", "stop after this long, as in 30s or 5m (default never)")
 	flags.IntVar(&o.Workers, "workers", 0, "cores to run the actors on; never changes the result (default all cores)")
 	flags.BoolVar(&o.NoSearch, "no-search", false, "keep the sinks that reweighting chose, without trying to close or swap any")
+	flags.StringVar((*string)(&o.Effort), "effort", string(actors.Normal), "`level` of the search for sinks: quick, normal, thorough")
+	flags.StringVar((*string)(&o.Routes), "routes", string(problem.FewRoutes), "`kind` of routing, of those within --tol: few routes with room to spare, or any")
 	flags.IntVar(&o.CheckEvery, "check-every", 0, "iterations between checks of the certificate (default automatic)")
 	flags.StringVar(&f.encoding, "encoding", wire.Encoding{}.String(), "`format` of values in messages: msgpack, or int16|uint16|int32|uint32[:SCALE][:truncate]")
 	flags.Var((*durationFlag)(&o.StallAfter), "stall-after", "end as stalled after this long without progress (default automatic)")
@@ -54,6 +56,7 @@ func (f *solverFlags) request(cmd *cobra.Command, net *problem.Network, m proble
 	request := solver.Request{Model: m, Timeout: f.timeout, Actors: f.options}
 	err := cmp.Or(
 		m.Validate(net),
+		f.options.Routes.Validate(),
 		requirePositive(cmd, "rho", "eta", "tol", "max-iter", "timeout", "workers", "check-every", "stall-after"),
 	)
 	if err != nil {
@@ -77,7 +80,7 @@ func (f *solverFlags) request(cmd *cobra.Command, net *problem.Network, m proble
 	if request.Actors.Encoding, err = wire.ParseEncoding(f.encoding); err != nil {
 		return request, problem.Invalidf("--encoding: %v", err)
 	}
-	return request, f.checkCombination(m)
+	return request, f.checkCombination(cmd, m)
 }
 
 // centralOnly returns the flag, if any, that puts a valid model beyond the
@@ -92,7 +95,7 @@ func centralOnly(net *problem.Network, m problem.Model) (flag, instead string) {
 	return "", ""
 }
 
-func (f *solverFlags) checkCombination(m problem.Model) error {
+func (f *solverFlags) checkCombination(cmd *cobra.Command, m problem.Model) error {
 	switch o := f.options; {
 	case o.Split != actors.LinkSplit && o.Split != actors.PaperSplit:
 		return problem.Invalidf("--split %q is not one of link, paper", o.Split)
@@ -100,6 +103,8 @@ func (f *solverFlags) checkCombination(m problem.Model) error {
 		return problem.Invalidf("--one-hop needs --split paper: the link split never relays")
 	case o.NoSearch && m.Select != problem.Reweight:
 		return problem.Invalidf("--no-search needs --select reweight: select %s does not search", m.Select)
+	case cmd.Flags().Changed("effort") && (o.NoSearch || m.Select != problem.Reweight || o.Split != actors.LinkSplit):
+		return problem.Invalidf("--effort is that of the search for sinks, which --no-search, --select l1 and --split paper leave out")
 	case o.Resume && o.Checkpoint == "":
 		return problem.Invalidf("--resume needs --checkpoint, the folder to resume from")
 	}
