@@ -8,30 +8,14 @@ import (
 	"adalnet/problem"
 )
 
-const (
-	usualMinRate = 0.15
-	// A generated scenario stays feasible if its minimum rates grow by this factor.
-	headroom = 1.05
-	// balancingRounds is how many trees provenRate mixes at most.
-	balancingRounds = 24
-)
-
-// feasibleRate returns usualMinRate if every source can be shown to get that
-// much, and else a lower rate of two digits that can.
-func feasibleRate(net *problem.Network) float64 {
-	rate := provenRate(net, usualMinRate*headroom) / headroom
-	if rate >= usualMinRate {
-		return usualMinRate
-	}
-	scale := math.Pow(10, 1-math.Floor(math.Log10(rate)))
-	return math.Floor(rate*scale) / scale
-}
+// balancingRounds is how many trees provenRate mixes at most.
+const balancingRounds = 24
 
 // provenRate returns a mean rate that all sources with a path to a sink can have
-// at once, and stops looking when that is enough. Its witness is an equal mix of
-// shortest-path trees, each of which avoids the sources that the earlier ones
-// kept busiest.
-func provenRate(net *problem.Network, enough float64) float64 {
+// at once, each times its weight, and stops looking when that is enough. Its
+// witness is an equal mix of shortest-path trees, each of which avoids the sources
+// that the earlier ones kept busiest.
+func provenRate(net *problem.Network, weights []float64, enough float64) float64 {
 	busy := make([]float64, len(net.Nodes)) // time per unit of rate, summed over the trees
 	toll := slices.Repeat([]float64{1}, len(net.Nodes))
 	best := 0.0
@@ -39,8 +23,8 @@ func provenRate(net *problem.Network, enough float64) float64 {
 		order, next := shortestPaths(net, toll)
 		relayed := make([]float64, len(net.Nodes))
 		for _, i := range slices.Backward(order) {
-			relayed[net.Links[next[i]].To] += relayed[i] + 1
-			busy[i] += (relayed[i] + 1) / net.MeanRate(next[i])
+			relayed[net.Links[next[i]].To] += relayed[i] + weights[i]
+			busy[i] += (relayed[i] + weights[i]) / net.MeanRate(next[i])
 		}
 		busiest := slices.Max(busy) // 0 if no source has a path, which ends the search
 		best = max(best, float64(round)/busiest)

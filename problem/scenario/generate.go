@@ -12,27 +12,41 @@ import (
 // Layout describes a scenario to generate. Zero values give defaults.
 type Layout struct {
 	Sources int // 20 by default
-	Sinks   int // a quarter of the sources by default, and at least 2
+	Sinks   int // by default what suits the shape: on a grid a quarter of the sources, and at least 2
 	Samples int // 100 by default
 	Seed    uint64
 
 	// Spacing is the mean distance between neighbours, in metres. By default it
-	// suits the channel's reach, and gives a source seven or eight links.
+	// suits the channel's reach, and gives a source on a grid seven or eight links.
 	Spacing float64
 
-	// Nodes, if given, replace the random ones, and so Sources, Sinks and Spacing.
+	// Nodes, if given, replace the random ones, and so Sources, Sinks, Spacing and Shape.
 	// Each needs a position in metres.
 	Nodes []problem.Node
 
-	// MinRate is every source's minimum rate. By default given nodes keep theirs,
-	// and random ones get 0.15, or less if the scenario cannot be shown to be
-	// feasible at that.
+	// MinRate is every source's minimum rate, or with Spread the largest. By default
+	// it suits the shape (0.15 on a grid), and is less if the scenario cannot be
+	// shown to be feasible at that. Without MinRate and Spread, given nodes keep theirs.
 	MinRate *float64
 
 	// PathLoss, if given, replaces the default channel, whose rates are truncated
 	// normal with occasional deep fades.
 	PathLoss *PathLoss
+
+	// Shape is the kind of network, [Grid] by default.
+	Shape Shape
+
+	// Spread is the ratio of the largest minimum rate to the least. The sources get
+	// rates between the two, evenly spaced on a logarithmic scale and in random order.
+	Spread float64
+
+	// Heavy, with Spread, leaves only two rates: this share of the sources, and at
+	// least one, gets the largest, and the others get the least.
+	Heavy float64
 }
+
+// maxSpread keeps the least rate of a generated scenario far from rounding errors.
+const maxSpread = 1e9
 
 // channel fills a link's rates.
 type channel func(link problem.Link)
@@ -41,7 +55,14 @@ type channel func(link problem.Link)
 // memory are linear in the number of rates. Errors wrap [problem.ErrInvalid].
 func Generate(layout Layout) (*problem.Network, error) {
 	layout.Sources = cmp.Or(layout.Sources, 20)
-	layout.Sinks = cmp.Or(layout.Sinks, max(2, (layout.Sources+3)/4))
+	if layout.Shape == "" || len(layout.Nodes) > 0 {
+		layout.Shape = Grid
+	}
+	shape, known := rulesByShape[layout.Shape]
+	if !known {
+		return nil, problem.Invalidf("shape %q is not one of grid, chain, mesh, room, star", layout.Shape)
+	}
+	layout.Sinks = cmp.Or(layout.Sinks, max(shape.fewestSinks, 1+(layout.Sources-1)/shape.sourcesPerSink))
 	layout.Samples = cmp.Or(layout.Samples, 100)
 	if err := layout.validate(); err != nil {
 		return nil, err
@@ -49,7 +70,7 @@ func Generate(layout Layout) (*problem.Network, error) {
 	random := rand.New(rand.NewPCG(layout.Seed, 0))
 	nodes := slices.Clone(layout.Nodes)
 	if len(nodes) == 0 {
-		nodes = place(layout.Sources, layout.Sinks, cmp.Or(layout.Spacing, layout.reach()/reachInSpacings), random)
+		nodes = shape.place(layout.Sources, layout.Sinks, cmp.Or(layout.Spacing, layout.reach()/reachInSpacings), random)
 	}
 	links, err := layout.drawLinks(nodes, random)
 	if err != nil {
@@ -59,14 +80,8 @@ func Generate(layout Layout) (*problem.Network, error) {
 	if err != nil {
 		return nil, err
 	}
-	if layout.MinRate == nil {
-		if len(layout.Nodes) > 0 {
-			return net, nil
-		}
-		layout.MinRate = new(feasibleRate(net))
-	}
-	for _, i := range net.Sources() {
-		net.Nodes[i].MinRate = *layout.MinRate
+	if len(layout.Nodes) == 0 || layout.MinRate != nil || layout.Spread != 0 {
+		layout.setDemands(net, random)
 	}
 	return net, nil
 }
@@ -80,12 +95,17 @@ func (l Layout) validate() error {
 		{"the number of nodes", nodes, 2, MaxNodes},
 		{"nodes × samples", nodes * float64(l.Samples), 1, MaxRates},
 		{"spacing", l.Spacing, 0, maxMetre},
+		{"spread", cmp.Or(l.Spread, 1), 1, maxSpread},
+		{"heavy", l.Heavy, 0, 1},
 	}
 	if l.MinRate != nil {
 		settings = append(settings, bounded{"min-rate", *l.MinRate, 0, 1})
 	}
 	if err := checkRanges(settings...); err != nil {
 		return err
+	}
+	if l.Heavy > 0 && l.Spread == 0 {
+		return problem.Invalidf("heavy needs a spread, which says how much less the other sources get")
 	}
 	for _, node := range l.Nodes {
 		if at := node.Position; at == nil || !(math.Hypot(at.X, at.Y) <= maxMetre) {
@@ -107,7 +127,7 @@ func (l Layout) reach() float64 {
 
 func (l Layout) drawLinks(nodes []problem.Node, random *rand.Rand) ([]problem.Link, error) {
 	most := min(MaxLinks, MaxRates/l.Samples)
-	links := linksWithin(nodes, l.reach(), most+1)
+	links := rulesByShape[l.Shape].link(nodes, l.reach(), most+1)
 	switch {
 	case len(links) == 0:
 		return nil, problem.Invalidf("no source is within reach of another node: links reach %.3g metres", l.reach())

@@ -28,11 +28,42 @@ func TestGenerateIsSeeded(t *testing.T) {
 }
 
 func TestGeneratedSourcesAllHaveAPath(t *testing.T) {
-	for sources := 1; sources <= 70; sources++ {
-		sinks := 1 + sources*sources%7
-		net := must(scenario.Generate(scenario.Layout{Sources: sources, Sinks: sinks, Samples: 1, Seed: uint64(sources)}))
-		if len(net.Sources()) != sources || len(net.Sinks()) != sinks || slices.Contains(net.ReachesSink(nil), false) {
-			t.Errorf("%d sources and %d sinks gave %+v", sources, sinks, net.Nodes)
+	for _, shape := range scenario.Shapes() {
+		for sources := 1; sources <= 70; sources++ {
+			sinks := 1 + sources*sources%7
+			net := must(scenario.Generate(scenario.Layout{Shape: shape, Sources: sources, Sinks: sinks, Samples: 1, Seed: uint64(sources)}))
+			if len(net.Sources()) != sources || len(net.Sinks()) != sinks || slices.Contains(net.ReachesSink(nil), false) {
+				t.Errorf("a %s of %d sources and %d sinks gave %+v", shape, sources, sinks, net.Nodes)
+			}
+		}
+	}
+}
+
+func TestShapesHaveTheirLinks(t *testing.T) {
+	for shape, want := range map[scenario.Shape]struct{ sinks, fewestLinks, mostLinks int }{
+		scenario.Grid:  {25, 650, 800},
+		scenario.Chain: {1, 199, 199},
+		scenario.Mesh:  {2, 600, 800},
+		scenario.Room:  {5, 100 * 104, 100 * 104},
+		scenario.Star:  {1, 100, 100},
+	} {
+		net := must(scenario.Generate(scenario.Layout{Shape: shape, Sources: 100, Samples: 1}))
+		if links := len(net.Links); len(net.Sinks()) != want.sinks || links < want.fewestLinks || links > want.mostLinks {
+			t.Errorf("a %s has %d sinks and %d links, want %+v", shape, len(net.Sinks()), links, want)
+		}
+	}
+}
+
+func TestSpreadChangesOnlyTheDemands(t *testing.T) {
+	equal := must(scenario.Generate(scenario.Layout{Sources: 5, Samples: 2}))
+	for heavy, want := range map[float64][]float64{0: {2e-5, 2e-4, 2e-3, 0.02, 0.2}, 0.4: {2e-5, 2e-5, 2e-5, 0.2, 0.2}} {
+		net := must(scenario.Generate(scenario.Layout{Sources: 5, Samples: 2, MinRate: new(0.2), Spread: 1e4, Heavy: heavy}))
+		var rates []float64
+		for _, i := range net.Sources() {
+			rates = append(rates, net.Nodes[i].MinRate)
+		}
+		if slices.Sort(rates); !slices.Equal(rates, want) || !reflect.DeepEqual(net.Links, equal.Links) {
+			t.Errorf("with heavy %v the min rates are %v, want %v, on the same links", heavy, rates, want)
 		}
 	}
 }
@@ -46,6 +77,8 @@ func TestGeneratedScenariosAreFeasible(t *testing.T) {
 	for _, layout := range []scenario.Layout{
 		{Sources: 1, Sinks: 1, Samples: 1}, {Sources: 300, Samples: 2},
 		{Sources: 200, Sinks: 1, Samples: 3}, {Sources: 60, Samples: 5, PathLoss: &walled},
+		{Shape: scenario.Chain, Sources: 80, Samples: 3}, {Shape: scenario.Star, Sources: 30, Sinks: 3, Samples: 3},
+		{Sources: 150, Sinks: 1, Samples: 3, Spread: 1e4}, {Shape: scenario.Mesh, Sources: 99, Samples: 3, Spread: 1e3, Heavy: 0.1},
 	} {
 		net := must(scenario.Generate(layout))
 		result, err := central.Solve(t.Context(), net, model, central.Options{})
@@ -148,6 +181,10 @@ func TestGenerateRefusesBadLayouts(t *testing.T) {
 		"nodes × samples":  {Sources: 1e6, Samples: 1e6},
 		"more than 500 ":   {Sources: 100, Samples: 1e6},
 		"min-rate must be": {MinRate: new(math.NaN())},
+		"not one of":       {Shape: "ring"},
+		"spread must be":   {Spread: 0.5},
+		"heavy must be":    {Spread: 10, Heavy: 2},
+		"needs a spread":   {Heavy: 0.1},
 		"within reach":     {Spacing: 1000},
 		"needs a position": {Nodes: []problem.Node{{ID: "a", Role: problem.Source}, {ID: "z", Role: problem.Sink}}},
 		"exponent must be": with(func(p *scenario.PathLoss) { p.Exponent = 0 }),

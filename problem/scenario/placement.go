@@ -5,7 +5,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"strconv"
 
 	"adalnet/problem"
 )
@@ -17,10 +16,10 @@ const (
 	gridJitter = 0.29
 )
 
-// place puts one node near each point of a square grid. Each run of equal length
+// placeGrid puts one node near each point of a square grid. Each run of equal length
 // along a space-filling curve gets one sink, so that however large the field,
 // none of it is left without.
-func place(sources, sinks int, spacing float64, random *rand.Rand) []problem.Node {
+func placeGrid(sources, sinks int, spacing float64, random *rand.Rand) []problem.Node {
 	total := sources + sinks
 	side := int(math.Ceil(math.Sqrt(float64(total))))
 	nodes := make([]problem.Node, total)
@@ -31,19 +30,21 @@ func place(sources, sinks int, spacing float64, random *rand.Rand) []problem.Nod
 		run := cells[start:end]
 		sink := random.IntN(len(run))
 		for c, cell := range run {
-			near := func(v int) float64 {
-				return roundTo(spacing*(float64(v)+0.5+between(random, -gridJitter, gridJitter)), 100)
-			}
-			at := &problem.Point{X: near(cell % side), Y: near(cell / side)}
+			x, y := spacing*nearGridLine(cell%side, random), spacing*nearGridLine(cell/side, random)
 			if c == sink {
-				nodes[sources+k] = problem.Node{ID: "ap" + strconv.Itoa(k+1), Role: problem.Sink, Position: at}
+				nodes[sources+k] = numberedNode(sources+k, sources, x, y)
 				continue
 			}
-			nodes[placedSources] = problem.Node{ID: "s" + strconv.Itoa(placedSources+1), Role: problem.Source, Position: at}
+			nodes[placedSources] = numberedNode(placedSources, sources, x, y)
 			placedSources++
 		}
 	}
 	return nodes
+}
+
+// nearGridLine draws a coordinate, in spacings, for a row or column of the grid.
+func nearGridLine(line int, random *rand.Rand) float64 {
+	return float64(line) + 0.5 + between(random, -gridJitter, gridJitter)
 }
 
 // hilbertOrder lists the first count cells of a grid, numbered row by row, in

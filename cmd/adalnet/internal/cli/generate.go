@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 
@@ -36,11 +37,16 @@ func newGenerateCommand() *cobra.Command {
 		Long: `Place sources and candidate sinks, draw rate samples for the links between them,
 and write the scenario to DIR. The same flags always give the same files.
 
+A grid has many candidates and heavy demands, a chain is one long line, a mesh has
+few candidates and light demands, in a room all hear each other, and in a star
+sources hear only sinks.
+
 The fading model draws truncated-normal rates with occasional deep fades. The
 path-loss model draws received power, with walls and sporadic interference; any
 of its flags selects it. With random nodes and no --min-rate, the scenario is
 feasible at any size.`,
 		Example: `  adalnet generate --sources 20 --sinks 15 --samples 50 --seed 1 --out demo
+  adalnet generate --shape mesh --sources 1000 --spread 1000 --out mesh
   adalnet generate --model path-loss --sources 40 --walls 6 --interferers 3 --out noisy
   adalnet generate --positions examples/office/nodes.csv --wall 20,0,20,30,8 --interfere s3,ap1 --out floor`,
 		Args: cobra.NoArgs,
@@ -49,11 +55,14 @@ feasible at any size.`,
 	flags, l, p := cmd.Flags(), &g.layout, &g.pathLoss
 	flags.SortFlags = false
 	flags.StringVar(&g.out, "out", "", "write nodes.csv and links.csv to `DIR`")
+	flags.StringVar((*string)(&l.Shape), "shape", string(scenario.Grid), "grid, chain, mesh, room or star")
 	flags.IntVar(&l.Sources, "sources", 20, "number of sources")
-	flags.IntVar(&l.Sinks, "sinks", 0, "number of candidate sinks (default a quarter of the sources, at least 2)")
+	flags.IntVar(&l.Sinks, "sinks", 0, "number of candidate sinks (default by shape; on a grid a quarter of the sources, at least 2)")
 	flags.IntVar(&l.Samples, "samples", 100, "number of rate samples per link")
 	flags.Uint64Var(&l.Seed, "seed", 1, "seed of all random draws")
-	flags.Float64Var(&g.minRate, "min-rate", 0, "min rate of every source (default 0.15, or less if that may be infeasible)")
+	flags.Float64Var(&g.minRate, "min-rate", 0, "min rate of every source, or with --spread the largest (default by shape; on a grid 0.15, or less if that may be infeasible)")
+	flags.Float64Var(&l.Spread, "spread", 0, "make demands unequal: the `ratio` of the largest min rate to the least")
+	flags.Float64Var(&l.Heavy, "heavy", 0, "with --spread: the `share` of sources that get the largest min rate, while the rest get the least")
 	flags.Float64Var(&l.Spacing, "spacing", 0, "`metres` between neighbours (default 7 or 8 links per source)")
 	flags.StringVar(&g.positions, "positions", "", "take the nodes from the node table `FILE`, with x and y in metres")
 	flags.StringVar(&g.model, "model", "fading", "fading or path-loss")
@@ -75,7 +84,7 @@ feasible at any size.`,
 
 func (g *generateCommand) run(cmd *cobra.Command) error {
 	if err := cmp.Or(
-		requirePositive(cmd, "sources", "sinks", "samples", "spacing"),
+		requirePositive(cmd, "sources", "sinks", "samples", "spacing", "spread", "heavy"),
 		checkScenarioOut(g.out, g.positions), g.chooseModel(cmd), g.readPositions(cmd),
 	); err != nil {
 		return err
@@ -91,9 +100,20 @@ func (g *generateCommand) run(cmd *cobra.Command) error {
 		return err
 	}
 	if g.layout.MinRate == nil && g.positions == "" {
-		fmt.Fprintf(cmd.OutOrStdout(), "Every source has the min rate %g, which the network can carry.\n", net.Nodes[net.Sources()[0]].MinRate)
+		fmt.Fprintf(cmd.OutOrStdout(), "%s, which the network can carry.\n", describeDemands(net))
 	}
 	return nil
+}
+
+func describeDemands(net *problem.Network) string {
+	least, most := math.Inf(1), 0.0
+	for _, i := range net.Sources() {
+		least, most = min(least, net.Nodes[i].MinRate), max(most, net.Nodes[i].MinRate)
+	}
+	if least == most {
+		return fmt.Sprintf("Every source has the min rate %g", most)
+	}
+	return fmt.Sprintf("The sources have min rates from %g to %g", least, most)
 }
 
 func (g *generateCommand) chooseModel(cmd *cobra.Command) error {
@@ -139,7 +159,7 @@ func (g *generateCommand) readPositions(cmd *cobra.Command) (err error) {
 	if g.positions == "" {
 		return nil
 	}
-	if err := refuseFlags(cmd, "does not go with --positions, which gives the nodes", "sources", "sinks", "spacing"); err != nil {
+	if err := refuseFlags(cmd, "does not go with --positions, which gives the nodes", "sources", "sinks", "spacing", "shape"); err != nil {
 		return err
 	}
 	g.layout.Nodes, err = scenario.Files{Nodes: g.positions, Notify: noteTo(cmd)}.LoadNodes()
