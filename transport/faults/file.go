@@ -3,21 +3,19 @@ package faults
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
-	"io"
-	"os"
 	"strings"
 	"time"
 
-	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
+
+	"adalnet/transport/tomlfile"
 )
 
 // fileFormat is the version of the files that [Load] reads.
 const fileFormat = 1
 
-const largestFile = 1 << 20
+const maxFileMiB = 1
 
 // file is a plan in TOML.
 type file struct {
@@ -50,56 +48,19 @@ type fileMoment struct {
 // fault: [[noise]], [[partition]], [[slow]], [[crash]] or [[die]]. Errors name the
 // file and the line, as do those that [NewInjector] later finds in the plan.
 func Load(path string) (Plan, error) {
-	text, err := readSmall(path)
+	text, err := tomlfile.Read(path, maxFileMiB)
 	if err != nil {
 		return Plan{}, err
 	}
 	var f file
-	err = toml.NewDecoder(bytes.NewReader(text)).DisallowUnknownFields().Decode(&f)
+	if err := tomlfile.Decode(path, text, fileFormat, &f); err != nil {
+		return Plan{}, err
+	}
 	from := locate(path, text)
-	var unknown *toml.StrictMissingError
-	var malformed *toml.DecodeError
-	switch {
-	case f.Format > fileFormat:
-		return Plan{}, fmt.Errorf("%sformat %d is newer than this adalnet, which reads format %d", from.place("", 0, "format"), f.Format, fileFormat)
-	case errors.As(err, &unknown):
-		line, _ := unknown.Errors[0].Position()
-		return Plan{}, fmt.Errorf("%s:%d: unknown key %.80q", path, line, strings.Join(unknown.Errors[0].Key(), "."))
-	case errors.As(err, &malformed):
-		line, _ := malformed.Position()
-		return Plan{}, fmt.Errorf("%s:%d: %s", path, line, plainly(err))
-	case err != nil:
-		return Plan{}, fmt.Errorf("%s: %s", path, plainly(err))
-	case f.Format != fileFormat:
+	if f.Format != fileFormat {
 		return Plan{}, fmt.Errorf("%sa file of faults must begin with format = %d", from.place("", 0, "format"), fileFormat)
 	}
 	return f.plan(from)
-}
-
-// plainly words a decoder's error without Go's names for the file's parts.
-func plainly(err error) string {
-	text := strings.TrimPrefix(err.Error(), "toml: ")
-	if kind, ok := strings.CutPrefix(text, "cannot decode TOML "); ok {
-		kind, _, _ = strings.Cut(kind, " into ")
-		return "this key takes no " + kind + `; ids and times have quotes, as in "5ms", and numbers have none`
-	}
-	return text
-}
-
-func readSmall(path string) ([]byte, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = f.Close() }() // it was only read
-	text, err := io.ReadAll(io.LimitReader(f, largestFile+1))
-	if len(text) > largestFile {
-		return nil, fmt.Errorf("%s: a file of faults has at most %d bytes", path, largestFile)
-	}
-	if bytes.IndexByte(text, 0) >= 0 {
-		return nil, fmt.Errorf("%s:1: not UTF-8 text; if it is UTF-16, save it as UTF-8", path)
-	}
-	return bytes.TrimPrefix(text, []byte("\ufeff")), err
 }
 
 func (f *file) plan(from source) (Plan, error) {

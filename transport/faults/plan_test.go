@@ -92,7 +92,7 @@ func TestLoadNamesTheLine(t *testing.T) {
 	const top = "format = 1\n"
 	for text, want := range map[string]string{
 		"":                               "plan.toml:1: a file of faults must begin with format = 1",
-		"\xff\xfef\x00":                  "save it as UTF-8",
+		"\xff\xfef\x00=\x001\x00":        `plan.toml:1: unknown key "f"`, // in UTF-16
 		"# new\nformat = 2\nwarp = true": "plan.toml:2: format 2 is newer",
 		top + "[[noise]]\nloss = 0.1":    `plan.toml:3: unknown key "noise.loss"`,
 		top + "[[noise]]\ndelay = 5":     "plan.toml:3: this key takes no integer",
@@ -103,7 +103,7 @@ func TestLoadNamesTheLine(t *testing.T) {
 		top + "die = [{at = 1}]":                          "plan.toml:2: die needs a node",
 		top + "[[partition]]\nat = 1":                     "plan.toml:2: a partition needs the nodes",
 		top + "[[noise]\n":                                "plan.toml:2: ",
-		top + strings.Repeat("#\n", 1<<19):                "at most 1048576 bytes",
+		top + strings.Repeat("#\n", 1<<19):                "larger than 1 MiB",
 	} {
 		if _, err := load(t, text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.60q: %v, want %q", text, err, want)

@@ -4,20 +4,12 @@
 package deploy
 
 import (
-	"bytes"
-	"errors"
 	"fmt"
-	"io"
-	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 
-	"github.com/pelletier/go-toml/v2"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
 	"adalnet/problem"
+	"adalnet/transport/tomlfile"
 )
 
 const (
@@ -28,7 +20,7 @@ const (
 	// MaxProcesses bounds a deployment, whose routes take cubic time to find.
 	MaxProcesses = 512
 
-	maxFileSize = 16 << 20
+	maxFileMiB = 16
 )
 
 // Carrier names what carries messages between two processes.
@@ -146,43 +138,15 @@ func Read(path string) (*File, error) {
 	return parse(path, text)
 }
 
-// readText reads a small file in UTF-8 or, after a byte-order mark, in UTF-16.
-func readText(path string) ([]byte, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = file.Close() }() // only read
-	text, err := io.ReadAll(io.LimitReader(file, maxFileSize+1))
-	if err != nil {
-		return nil, err
-	}
-	if len(text) > maxFileSize {
-		return nil, fmt.Errorf("%s is larger than %d MiB", path, maxFileSize>>20)
-	}
-	text, _, err = transform.Bytes(unicode.BOMOverride(transform.Nop), text)
-	return text, err
-}
-
-var decoderJargon = regexp.MustCompile(`^toml: |struct field \S+ of type |deploy\.`)
+// readText reads a small file in UTF-8 or UTF-16.
+func readText(path string) ([]byte, error) { return tomlfile.Read(path, maxFileMiB) }
 
 func parse(path string, text []byte) (*File, error) {
-	f := &File{Path: path, lines: strings.Split(string(text), "\n")}
-	err := toml.NewDecoder(bytes.NewReader(text)).DisallowUnknownFields().Decode(f)
-	var unknown *toml.StrictMissingError
-	var malformed *toml.DecodeError
-	switch {
-	case f.Format > Format:
-		return nil, f.at(top, "format").errorf("format %d is newer than this adalnet, which reads format %d", f.Format, Format)
-	case errors.As(err, &unknown):
-		line, _ := unknown.Errors[0].Position()
-		return nil, place{path, line}.errorf("unknown key %q", strings.Join(unknown.Errors[0].Key(), "."))
-	case errors.As(err, &malformed):
-		line, _ := malformed.Position()
-		return nil, place{path, line}.errorf("%s", decoderJargon.ReplaceAllString(err.Error(), ""))
-	case err != nil:
-		return nil, place{path: path}.errorf("%s", decoderJargon.ReplaceAllString(err.Error(), ""))
+	f := &File{Path: path}
+	if err := tomlfile.Decode(path, text, Format, f); err != nil {
+		return nil, problem.Invalidf("%v", err)
 	}
+	f.lines = strings.Split(string(text), "\n")
 	return f, f.check()
 }
 
