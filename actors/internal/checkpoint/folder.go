@@ -6,8 +6,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"time"
+
+	"github.com/gofrs/flock"
 
 	"adalnet/problem"
 	"adalnet/problem/atomicfile"
@@ -23,8 +26,9 @@ const (
 
 // Folder is a checkpoint folder, which serves one process at a time.
 type Folder struct {
-	dir      *os.File // holds the lock
-	path     string   // of the checkpoint
+	dir      *os.File
+	lock     *flock.Flock
+	path     string // of the checkpoint
 	identity Identity
 }
 
@@ -37,8 +41,8 @@ func Open(dir string, identity Identity) (*Folder, error) {
 	if err != nil {
 		return nil, problem.Invalidf("checkpoint folder: %v", err)
 	}
-	f := &Folder{handle, filepath.Join(dir, fileName), identity}
-	for deadline := time.Now().Add(lockWait); lockedElsewhere(handle); time.Sleep(lockWait / 100) {
+	f := &Folder{handle, newLock(dir), filepath.Join(dir, fileName), identity}
+	for deadline := time.Now().Add(lockWait); f.lockedElsewhere(); time.Sleep(lockWait / 100) {
 		if time.Now().After(deadline) {
 			f.Close()
 			return nil, problem.Invalidf("%s: another run is using this checkpoint folder", dir)
@@ -48,8 +52,23 @@ func Open(dir string, identity Identity) (*Folder, error) {
 	return f, nil
 }
 
+// newLock returns a lock on the folder itself, or on a file in it where folders cannot be locked.
+func newLock(dir string) *flock.Flock {
+	if runtime.GOOS == "windows" {
+		return flock.New(filepath.Join(dir, ".lock"))
+	}
+	return flock.New(dir, flock.SetFlag(os.O_RDONLY))
+}
+
+// lockedElsewhere tries to lock the folder until it is closed or the process ends.
+// On a file system without locks, the run goes on without one.
+func (f *Folder) lockedElsewhere() bool {
+	locked, err := f.lock.TryLock()
+	return !locked && err == nil
+}
+
 // Close gives up the folder.
-func (f *Folder) Close() { _ = f.dir.Close() } // nothing was written through it
+func (f *Folder) Close() { _, _ = f.lock.Close(), f.dir.Close() } // nothing was written through either
 
 // removeLeftovers deletes what a process that was killed while writing has left.
 // Other temporary files may be in use. A failure only costs space.
