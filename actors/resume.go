@@ -4,9 +4,8 @@ import (
 	"fmt"
 	"path/filepath"
 
-	"github.com/vmihailenco/msgpack/v5"
-
 	"adalnet/actors/internal/checkpoint"
+	"adalnet/actors/internal/codec"
 	"adalnet/actors/internal/monitor"
 	"adalnet/actors/internal/protocol"
 	"adalnet/problem"
@@ -54,7 +53,7 @@ func (p *process) loadMonitor() (state *monitor.State, err error) {
 	if p.savedMonitor == nil {
 		return nil, nil
 	}
-	if err := msgpack.Unmarshal(p.savedMonitor, &state); err != nil {
+	if err := codec.Unmarshal(p.savedMonitor, &state); err != nil {
 		return nil, problem.Invalidf("the checkpoint in %s cannot be decoded: %v", p.Checkpoint, err)
 	}
 	return state, nil
@@ -64,7 +63,7 @@ func (p *process) saveMonitor(state *monitor.State, last bool) error {
 	if last && p.role == checkpoint.Alone {
 		return nil // so that a run resumed with a higher limit has the legs of an unbroken one
 	}
-	encoded, err := msgpack.Marshal(state)
+	encoded, err := codec.Marshal(state)
 	if err != nil {
 		return err
 	}

@@ -9,8 +9,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/vmihailenco/msgpack/v5"
-
+	"adalnet/actors/internal/codec"
 	"adalnet/actors/internal/protocol"
 )
 
@@ -32,7 +31,7 @@ type Content struct {
 }
 
 func encode(identity Identity, content *Content) ([]byte, error) {
-	body, err := msgpack.Marshal(content)
+	body, err := codec.Marshal(content)
 	if err != nil {
 		return nil, err
 	}
@@ -60,12 +59,7 @@ func decode(identity Identity, data []byte) (*Content, error) {
 		return nil, errors.New("the checkpoint is of another problem: the scenario, the settings or the hosted nodes differ")
 	}
 	var content Content
-	body := rest[2+sha256.Size : len(rest)-sha256.Size]
-	err := msgpack.NewDecoder(bytes.NewReader(body)).Skip() // Unmarshal would believe any length
-	if err == nil {
-		err = msgpack.Unmarshal(body, &content)
-	}
-	if err != nil {
+	if err := codec.Unmarshal(rest[2+sha256.Size:len(rest)-sha256.Size], &content); err != nil {
 		return nil, fmt.Errorf("the checkpoint cannot be decoded: %w", err)
 	}
 	return &content, nil

@@ -5,8 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/vmihailenco/msgpack/v5"
-
+	"adalnet/actors/internal/codec"
 	"adalnet/actors/internal/protocol"
 	"adalnet/problem/local"
 )
@@ -64,13 +63,13 @@ func (a *agent) loadCouplings(from *state, count int) {
 func (a *agent) Save() ([]byte, error) {
 	saved := state{Kept: a.kept}
 	a.save(&saved)
-	return msgpack.Marshal(&saved)
+	return codec.Marshal(&saved)
 }
 
 // Load implements [protocol.Program].
 func (a *agent) Load(encoded []byte) error {
 	var saved state
-	if err := msgpack.Unmarshal(encoded, &saved); err != nil {
+	if err := codec.Unmarshal(encoded, &saved); err != nil {
 		return err
 	}
 	if len(saved.Couplings) != len(a.couplings) {
@@ -85,7 +84,7 @@ func (a *agent) Load(encoded []byte) error {
 // under another model.
 func (a *agent) Warm(encoded []byte) error {
 	var saved state
-	if err := msgpack.Unmarshal(encoded, &saved); err != nil {
+	if err := codec.Unmarshal(encoded, &saved); err != nil {
 		return err
 	}
 	if len(saved.Costs) != len(a.links) {

@@ -4,8 +4,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/vmihailenco/msgpack/v5"
-
+	"adalnet/actors/internal/codec"
 	"adalnet/actors/internal/protocol"
 	"adalnet/problem/local"
 )
@@ -76,11 +75,11 @@ func (a *agent) Save() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	return msgpack.Marshal(&saved{&a.iterate, a.kept, courier})
+	return codec.Marshal(&saved{&a.iterate, a.kept, courier})
 }
 
 func (a *agent) decode(encoded []byte) (s saved, err error) {
-	if err := msgpack.Unmarshal(encoded, &s); err != nil {
+	if err := codec.Unmarshal(encoded, &s); err != nil {
 		return s, err
 	}
 	if s.Current == nil || len(s.Current.Shares) != len(a.links) {
