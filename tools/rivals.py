@@ -1,28 +1,31 @@
 #!/usr/bin/python3
-"""Time the actors beside HiGHS, CLP and cvxopt, in one run.
+"""Time the actors beside HiGHS, its first-order solver PDLP, CLP and cvxopt, in one run.
 
-Needs Debian's python3-scipy and python3-cvxopt. See docs/bench.md.
+Needs Debian's python3-scipy and python3-cvxopt, and for PDLP Node.js with the npm package highs. See docs/bench.md.
 """
 
 from __future__ import annotations
 
 import argparse
 import json
+import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import TypedDict
 
 try:
-    import cvxopt
+    import cvxopt  # type: ignore[import]
     import numpy as np
     from numpy.typing import NDArray
-    from scipy import optimize, sparse
+    from scipy import optimize, sparse  # type: ignore[import]
 except ImportError as missing:
     sys.exit(f"{missing}: install python3-scipy and python3-cvxopt, and run this with /usr/bin/python3")
 
@@ -30,6 +33,7 @@ FORMAT = 1
 TIMED_SOURCES = 25  # whose subproblems cvxopt solves, spread over the network
 SOURCE_ROWS = ("time", "rate", "need", "sample")
 HIGHS_ACCURACY = 1e-6
+PDLP_SCRIPT = Path(__file__).resolve().with_name("pdlp.cjs")
 
 
 class Simplex(TypedDict):
@@ -72,6 +76,7 @@ class Highs:
 
     method: str
     seconds: float
+    cpu_seconds: float
     objective: float | None
 
 
@@ -81,6 +86,7 @@ class Comparison:
 
     actors: BenchRow
     highs: Highs
+    pdlp: Highs | None  # at the actors' tolerance
     cvxopt_seconds: float  # for one source's subproblem
 
     def step_seconds(self) -> float:
@@ -131,25 +137,30 @@ def read_bounds(entries: list[list[str]], column: dict[str, int]) -> NDArray[np.
 def run_highs(p: Program, method: str, limit: float) -> Highs:
     """Time the solve alone: reading and building the program are not charged to HiGHS."""
     constraints = p.matrix[~p.equal], p.side[~p.equal], p.matrix[p.equal], p.side[p.equal]
-    started = time.perf_counter()
+    started, cpu_before = time.perf_counter(), time.process_time()
     found = optimize.linprog(p.cost, *constraints, bounds=p.bounds, method=method, options={"time_limit": limit})
-    seconds = time.perf_counter() - started
+    seconds, cpu_seconds = time.perf_counter() - started, time.process_time() - cpu_before
     optimal, limited = 0, 1
     if found.status not in (optimal, limited):
         sys.exit(f"{method}: {found.message}")
-    return Highs(method, seconds, found.fun) if found.status == optimal else Highs(method, limit, None)
+    return Highs(method, seconds, cpu_seconds, found.fun if found.status == optimal else None)
 
 
-def faster_highs(p: Program, limit: float, repeats: int) -> Highs:
-    """Try both methods once, and take the median time of the faster."""
-    best = run_highs(p, "highs-ipm", limit)
-    simplex = run_highs(p, "highs-ds", best.seconds)
-    if simplex.objective is not None and simplex.seconds < best.seconds:
-        best = simplex
-    if best.objective is not None:
-        again = [run_highs(p, best.method, limit).seconds for _ in range(repeats - 1)]
-        best.seconds = statistics.median_high([best.seconds, *again])
-    return best
+def run_pdlp(mps: Path, tolerance: float, method: str, limit: float) -> Highs:
+    """Time the solve alone, as WebAssembly on one core."""
+    return Highs(**json.loads(run("node", str(PDLP_SCRIPT), str(mps), method, str(tolerance), str(limit))))
+
+
+def faster_of(methods: tuple[str, str], solve: Callable[[str, float], Highs], limit: float, repeats: int) -> Highs:
+    """Try both methods once, and return the run of median time of the faster."""
+    best = solve(methods[0], limit)
+    other = solve(methods[1], min(limit, best.seconds))
+    if other.objective is not None and other.seconds < best.seconds:
+        best = other
+    if best.objective is None:
+        return best
+    runs = [best] + [solve(best.method, limit) for _ in range(repeats - 1)]
+    return sorted(runs, key=lambda timed: timed.seconds)[len(runs) // 2]
 
 
 def to_cvxopt(matrix: sparse.spmatrix) -> cvxopt.spmatrix:
@@ -197,6 +208,16 @@ def run(*command: str) -> str:
         sys.exit(f"{command[0]}: {failure}")
 
 
+def has_pdlp() -> bool:
+    probe = ["node", "--eval", "require.resolve('highs')"]
+    return shutil.which("node") is not None and subprocess.run(probe, cwd=PDLP_SCRIPT.parent, capture_output=True).returncode == 0
+
+
+def faster_pdlp(folder: str, mps: Path, tolerance: float, options: argparse.Namespace) -> Highs:
+    print(f"{folder}: PDLP, tol {tolerance:g}", file=sys.stderr)
+    return faster_of(("pdlp", "hipdlp"), partial(run_pdlp, mps, tolerance), options.limit, options.repeat)
+
+
 def compare(folder: str, options: argparse.Namespace) -> list[Comparison]:
     clp = "--no-clp" if options.no_clp else f"--clp-limit={options.limit}"
     report = run(options.adalnet, "bench", "--json", f"--tol={options.tol}", f"--repeat={options.repeat}", clp, "--", folder)
@@ -205,15 +226,16 @@ def compare(folder: str, options: argparse.Namespace) -> list[Comparison]:
         path = Path(scratch, "model.mps")
         run(options.adalnet, "export", "--select=l1", f"--out={path}", "--", folder)
         program = read_mps(path)
+        pdlp = [None if options.no_pdlp else faster_pdlp(folder, path, row["tol"], options) for row in rows]
     print(f"{folder}: HiGHS and cvxopt", file=sys.stderr)
-    highs = faster_highs(program, options.limit, options.repeat)
+    highs = faster_of(("highs-ipm", "highs-ds"), partial(run_highs, program), options.limit, options.repeat)
     for row in rows:
         if row["status"] != "converged":
             sys.exit(f"{folder}: the actors ended as {row['status']}")
         if highs.objective is not None and row["lower_bound"] > highs.objective + HIGHS_ACCURACY * max(1, abs(highs.objective)):
             sys.exit(f"{folder}: the actors' lower bound {row['lower_bound']} is above HiGHS's optimum {highs.objective}")
     subproblem = median_subproblem(program)
-    return [Comparison(row, highs, subproblem) for row in rows]
+    return [Comparison(row, highs, peer, subproblem) for row, peer in zip(rows, pdlp)]
 
 
 def versus(rival: float, ours: float, finished: bool) -> list[str]:
@@ -221,14 +243,19 @@ def versus(rival: float, ours: float, finished: bool) -> list[str]:
     return [f"{over}{rival:.3f}", f"{over}{rival / ours:.1f}"]
 
 
+def highs_cells(rival: Highs | None, ours: float) -> list[str]:
+    return versus(rival.seconds, ours, rival.objective is not None) + [rival.method] if rival else ["-"] * 3
+
+
 def print_table(comparisons: list[Comparison]) -> None:
-    table = [["scenario", "tol", "actors s", "HiGHS s", "speed-up", "method", "CLP s", "speed-up", "step µs", "cvxopt µs"]]
+    rivals = ["HiGHS s", "speed-up", "method", "PDLP s", "speed-up", "method", "CLP s", "speed-up"]
+    table = [["scenario", "tol", "actors s", *rivals, "step µs", "cvxopt µs"]]
     for c in comparisons:
         seconds, clp = c.actors["seconds"], c.actors.get("clp")
         table.append(
             [c.actors["scenario"], f"{c.actors['tol']:g}", f"{seconds:.3f}"]
-            + versus(c.highs.seconds, seconds, c.highs.objective is not None)
-            + [c.highs.method]
+            + highs_cells(c.highs, seconds)
+            + highs_cells(c.pdlp, seconds)
             + (versus(clp["seconds"], seconds, clp["status"] != "limit") if clp else ["-", "-"])
             + [f"{1e6 * c.step_seconds():.1f}", f"{1e6 * c.cvxopt_seconds:.0f}"]
         )
@@ -236,6 +263,7 @@ def print_table(comparisons: list[Comparison]) -> None:
     for cells in table:
         print("  ".join(cell.rjust(width) for cell, width in zip(cells, widths)))
     print("\nHiGHS and CLP give a vertex to full precision, and the actors a proven tolerance.")
+    print("PDLP stops at the same tolerance by its own relative residuals, and runs as WebAssembly on one core.")
 
 
 def main() -> None:
@@ -244,12 +272,16 @@ def main() -> None:
     parser.add_argument("--adalnet", default="adalnet", help="the program (default: the one on the PATH)")
     parser.add_argument("--tol", default="1e-3,1e-4", help="tolerances of the actors (default: %(default)s)")
     parser.add_argument("--repeat", type=int, default=3, help="runs of which the median counts (default: %(default)s)")
-    parser.add_argument("--limit", type=float, default=120, help="seconds for a run of HiGHS or CLP (default: %(default)s)")
+    parser.add_argument("--limit", type=float, default=120, help="seconds for a run of any rival (default: %(default)s)")
     parser.add_argument("--no-clp", action="store_true", help="leave CLP out")
+    parser.add_argument("--no-pdlp", action="store_true", help="leave PDLP out")
     parser.add_argument("--json", action="store_true", help="print JSON in place of the table")
     options = parser.parse_args()
     if not options.limit > 0:
         parser.error("--limit must be above 0")
+    if not options.no_pdlp and not has_pdlp():
+        print("PDLP is left out: it needs node, and the npm package highs in NODE_PATH", file=sys.stderr)
+        options.no_pdlp = True
     comparisons: list[Comparison] = []
     try:
         for folder in options.folders:
