@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 )
 
 // ErrInvalid is wrapped by every error that a malformed network, model or
@@ -73,11 +74,12 @@ type Network struct {
 	out, in        [][]int
 	meanRate       []float64
 	sources, sinks []int
+	load           float64
 }
 
 // NewNetwork checks nodes and links and indexes them. It keeps the slices.
 func NewNetwork(nodes []Node, links []Link) (*Network, error) {
-	n := &Network{Nodes: nodes, Links: links, Samples: 1}
+	n := &Network{Nodes: nodes, Links: links, Samples: 1, load: 1}
 	if err := n.indexNodes(); err != nil {
 		return nil, err
 	}
@@ -168,6 +170,33 @@ func (n *Network) addLink(l int, link Link) (cause string) {
 }
 
 func isRate(v float64) bool { return v >= 0 && !math.IsInf(v, 1) }
+
+// AtLoad returns the network with every minimum rate multiplied by a factor. The
+// two share their links. Its error wraps [ErrInvalid].
+func (n *Network) AtLoad(factor float64) (*Network, error) {
+	if !(factor > 0 && factor <= MaxWeight) {
+		return nil, Invalidf("load must be above 0 and at most %g, not %v", MaxWeight, factor)
+	}
+	if factor == 1 {
+		return n, nil
+	}
+	scaled := *n
+	scaled.Nodes, scaled.load = slices.Clone(n.Nodes), n.load*factor
+	for _, i := range n.sources {
+		if scaled.Nodes[i].MinRate *= factor; !isRate(scaled.Nodes[i].MinRate) {
+			return nil, Invalidf("node %q: min_rate is not finite at load %v", n.Nodes[i].ID, factor)
+		}
+	}
+	return &scaled, nil
+}
+
+// Load returns the factor by which [Network.AtLoad] has multiplied the minimum rates.
+func (n *Network) Load() float64 { return n.load }
+
+// HasCosts reports whether any sink has a cost of its own.
+func (n *Network) HasCosts() bool {
+	return slices.ContainsFunc(n.sinks, func(j int) bool { return n.Nodes[j].Cost != nil })
+}
 
 // Index returns the index of the node with the given id.
 func (n *Network) Index(id string) (node int, ok bool) {

@@ -24,6 +24,8 @@ type nodeTable struct {
 	*table.Reader
 	id, role, minRate, maxRate, x, y int // columns
 
+	costs costColumn
+
 	nodes   []problem.Node
 	lines   []int // by node
 	index   map[string]int
@@ -41,6 +43,7 @@ func (f Files) readNodes() (*nodeTable, error) {
 		id: in.Find(idColumn), role: in.Find(roleColumn),
 		minRate: in.Find(minRateColumn), maxRate: in.Find(maxRateColumn),
 		x: in.Find(table.Column{"x", "pos_x"}), y: in.Find(table.Column{"y", "pos_y"}),
+		costs: findCosts(in),
 	}
 	if (t.x == table.Absent) != (t.y == table.Absent) {
 		return nil, in.Errorf("the header has only one of the columns x and y")
@@ -60,6 +63,12 @@ func (f Files) readNodes() (*nodeTable, error) {
 	}
 	if len(t.unrated) > 0 {
 		f.notef("%s:%d: an empty min_rate is taken as 0 (sources that have none: %d)", in.Path, t.unrated[0], len(t.unrated))
+	}
+	if t.costs.unusable != nil {
+		f.notef("%v, so the column is ignored and every site costs 1", t.costs.unusable)
+		for i := range t.nodes {
+			t.nodes[i].Cost = nil
+		}
 	}
 	return t, nil
 }
@@ -94,6 +103,9 @@ func (t *nodeTable) addRow() error {
 	}
 	if node.Position, err = t.position(); err != nil {
 		return err
+	}
+	if role == problem.Sink {
+		node.Cost = t.costs.read(t.Reader)
 	}
 	t.index[node.ID] = len(t.nodes)
 	t.nodes, t.lines = append(t.nodes, node), append(t.lines, t.Line())

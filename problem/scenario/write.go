@@ -70,29 +70,36 @@ func writeTable(dir, name string, rows func(*CSVWriter)) error {
 func writeNodes(out *CSVWriter, net *problem.Network) {
 	capped := slices.ContainsFunc(net.Nodes, func(n problem.Node) bool { return n.MaxRate != nil })
 	placed := slices.ContainsFunc(net.Nodes, func(n problem.Node) bool { return n.Position != nil })
-	row := func(id, role, minRate, maxRate, x, y string) {
+	costed := net.HasCosts()
+	row := func(id, role, minRate, maxRate, cost, x, y string) {
 		cells := []string{id, role, minRate}
 		if capped {
 			cells = append(cells, maxRate)
+		}
+		if costed {
+			cells = append(cells, cost)
 		}
 		if placed {
 			cells = append(cells, x, y)
 		}
 		out.Row(cells...)
 	}
-	row("id", "role", "min_rate", "max_rate", "x", "y")
+	row("id", "role", "min_rate", "max_rate", "cost", "x", "y")
 	for _, node := range net.Nodes {
-		var minRate, maxRate, x, y string
+		var minRate, maxRate, cost, x, y string
 		if node.Role == problem.Source || node.MinRate != 0 {
 			minRate = formatNumber(node.MinRate)
 		}
 		if node.MaxRate != nil {
 			maxRate = formatNumber(*node.MaxRate)
 		}
+		if node.Role == problem.Sink && node.Cost != nil {
+			cost = formatNumber(*node.Cost)
+		}
 		if node.Position != nil {
 			x, y = formatNumber(node.Position.X), formatNumber(node.Position.Y)
 		}
-		row(node.ID, string(node.Role), minRate, maxRate, x, y)
+		row(node.ID, string(node.Role), minRate, maxRate, cost, x, y)
 	}
 }
 

@@ -1,0 +1,48 @@
+package scenario_test
+
+import (
+	"reflect"
+	"strings"
+	"testing"
+
+	"adalnet/problem/scenario"
+)
+
+const linksToTwoSinks = "from,to,r1\na,y,1\na,z,1\n"
+
+func TestCostsAreReadOrIgnoredWhole(t *testing.T) {
+	for _, c := range []struct {
+		header, source, y, z string
+		want                 [2]float64
+		note                 string
+	}{
+		{"cost", "", "2.5", "", [2]float64{2.5, 1}, ""},
+		{"Cost (EUR)", "unknown", "0", `"0,5"`, [2]float64{0, 0.5}, ""},
+		{"cost %", "", "150", "n/a", [2]float64{1.5, 1}, ""},
+		{"cost", "", "2", "high", [2]float64{1, 1}, `nodes.csv:4: column "cost": "high" is not a finite number, so the column is ignored`},
+		{"cost", "", "-3", "2", [2]float64{1, 1}, `nodes.csv:3: column "cost": "-3" is not from 0 to`},
+		{"cost (EUR),cost (USD)", "", "2,3", "2,3", [2]float64{1, 1}, "more than once"},
+	} {
+		nodes := "id,role,min_rate," + c.header + "\na,source,0.1," + c.source + "\ny,sink,," + c.y + "\nz,sink,," + c.z + "\n"
+		var notes string
+		net, err := scenario.Files{Dir: folder(t, nodes, linksToTwoSinks), Notify: func(note string) { notes += note }}.Load()
+		if err != nil {
+			t.Fatalf("%+v: %v", c, err)
+		}
+		got := [2]float64{net.Nodes[1].SiteCost(), net.Nodes[2].SiteCost()}
+		if got != c.want || !strings.Contains(notes, c.note) || c.note == "" && notes != "" {
+			t.Errorf("%+v: got %v, with the notes %q", c, got, notes)
+		}
+	}
+}
+
+func TestCostsAreWritten(t *testing.T) {
+	net := must(scenario.Load(folder(t, "id,role,min_rate,cost\na,source,0.1\ny,sink,,0.25\nz,sink\n", linksToTwoSinks)))
+	dir := t.TempDir()
+	if err := scenario.Write(dir, net); err != nil {
+		t.Fatal(err)
+	}
+	if again := must(scenario.Load(dir)); !reflect.DeepEqual(again, net) || again.Nodes[1].SiteCost() != 0.25 {
+		t.Errorf("got %+v", again.Nodes)
+	}
+}
