@@ -1,14 +1,15 @@
 package problem
 
-// ResultFormat is the version of the JSON form of a [Result].
-const ResultFormat = 1
+// ResultFormat is the version of the JSON form of a [Result]. Each version has all
+// fields of the one before.
+const ResultFormat = 2
 
 // Status says how a run ended.
 type Status string
 
 // The ways a run ends.
 const (
-	Converged   Status = "converged"   // gap and violation are within the tolerance
+	Converged   Status = "converged"   // gap, violation and each shortfall are within the tolerance
 	Infeasible  Status = "infeasible"  // no routing meets the constraints
 	Limit       Status = "limit"       // out of iterations or time
 	Stalled     Status = "stalled"     // a node stayed silent
@@ -69,6 +70,9 @@ type Result struct {
 // Settings records how a result was obtained.
 type Settings struct {
 	Model
+	// Load is the factor on the scenario's minimum rates. Zero, as in format 1, means 1.
+	Load float64 `json:"load,omitempty"`
+
 	Method    string  `json:"method"`
 	Split     string  `json:"split,omitempty"`
 	Rho       float64 `json:"rho,omitempty"` // absent when chosen automatically, as is Eta
@@ -133,7 +137,7 @@ func NewResult(net *Network, m Model, status Status, routing Routing, lowerBound
 		ActiveSinks:      score.ActiveSinks,
 		EstablishedLinks: score.EstablishedLinks,
 		Routing:          routing.Shares(net),
-		Settings:         Settings{Model: m},
+		Settings:         Settings{Model: m, Load: net.Load()},
 		Nodes:            score.Nodes,
 	}
 }

@@ -14,6 +14,8 @@ type resultJSON struct {
 	Objective  *float64 `json:"objective"`
 	LowerBound *float64 `json:"lower_bound"`
 	Gap        *float64 `json:"gap"`
+	// SelectionBound is left out if infinite.
+	SelectionBound *float64 `json:"selection_bound,omitempty"`
 	*plainResult
 }
 
@@ -25,8 +27,11 @@ func (r Result) MarshalJSON() ([]byte, error) {
 		}
 		return &v
 	}
+	if r.SelectionBound != nil {
+		r.SelectionBound = finite(*r.SelectionBound)
+	}
 	return json.Marshal(resultJSON{
-		r.Format, r.Status, finite(r.Objective), finite(r.LowerBound), finite(r.Gap), (*plainResult)(&r),
+		r.Format, r.Status, finite(r.Objective), finite(r.LowerBound), finite(r.Gap), r.SelectionBound, (*plainResult)(&r),
 	})
 }
 
@@ -42,7 +47,7 @@ func (r *Result) UnmarshalJSON(data []byte) error {
 		}
 		return *v
 	}
-	r.Format, r.Status = shadow.Format, shadow.Status
+	r.Format, r.Status, r.SelectionBound = shadow.Format, shadow.Status, shadow.SelectionBound
 	r.Objective, r.Gap = orInfinite(shadow.Objective, 1), orInfinite(shadow.Gap, 1)
 	r.LowerBound = orInfinite(shadow.LowerBound, -1)
 	if r.Status == Infeasible {

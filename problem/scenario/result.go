@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -46,8 +47,8 @@ func ReadResult(path string) (*problem.Result, error) {
 	switch {
 	case head.Format == nil:
 		return nil, file.errorAt(0, `this is not a result: it lacks "format": %d`, problem.ResultFormat)
-	case *head.Format != problem.ResultFormat:
-		return nil, file.errorAt(file.find(`"format"`), "the result has format %v, but this program reads format %d", *head.Format, problem.ResultFormat)
+	case *head.Format < 1 || *head.Format > problem.ResultFormat || *head.Format != math.Trunc(*head.Format):
+		return nil, file.errorAt(file.find(`"format"`), "the result has format %v, but this program reads formats 1 to %d", *head.Format, problem.ResultFormat)
 	case head.Routing == nil:
 		return nil, file.errorAt(0, `the result lacks "routing"`)
 	}

@@ -31,7 +31,7 @@ func TestBadResultNamesLineAndCause(t *testing.T) {
 		"":                               "r.json: the file is empty",
 		"[]":                             "r.json:1: this is not a result",
 		`{"routing": []}`:                `r.json:1: this is not a result: it lacks "format"`,
-		"{\n\"format\": 2, \"gap\": []}": "r.json:2: the result has format 2",
+		"{\n\"format\": 3, \"gap\": []}": "r.json:2: the result has format 3",
 		`{"format": 1}`:                  `lacks "routing"`,
 		start + `"routing": [`:           "r.json:3: this is not valid JSON",
 		start + `"routing": 3}`:          `r.json:3: "routing" cannot be a JSON number`,
