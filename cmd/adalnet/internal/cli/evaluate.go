@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -32,11 +33,13 @@ func newEvaluateCommand() *cobra.Command {
 		Long: `Score the routing of a result on the samples in DIR, which may be other samples
 than it was solved on.
 
-The model is the one in the result, with any flag given here in place of its
-setting. A link of the routing that the scenario lacks counts with a rate of 0.
+The model and the load are those in the result, with any flag given here in place
+of its setting. A link of the routing that the scenario lacks counts with a rate
+of 0. So does one into a --closed sink, and the score says whose traffic is lost.
 The exit code is 0 even if the routing breaks a constraint on these samples.`,
 		Example: `  adalnet evaluate tomorrow result.json
-  adalnet evaluate demo result.json --beta 0.99 --json`,
+  adalnet evaluate demo result.json --beta 0.99 --json
+  adalnet evaluate demo result.json --closed ap3 --load 1.5`,
 		Args: cobra.RangeArgs(1, 2),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			last := len(args) - 1
@@ -74,7 +77,10 @@ func (e *evaluateCommand) run(cmd *cobra.Command, dir, resultPath string) error 
 		return fmt.Errorf("%s: %w", resultPath, err)
 	}
 	m, err := e.modelOf(cmd, result)
-	if err = cmp.Or(err, m.Validate(net)); err != nil {
+	if err = cmp.Or(err, m.Validate(net)); err == nil {
+		placed, err = placed.Pose(m, e.loadOf(cmd, result))
+	}
+	if err != nil {
 		return fmt.Errorf("the settings of %s, with the flags given: %w", resultPath, err)
 	}
 	noteIdleModelFlags(cmd, m)
@@ -92,7 +98,17 @@ func (e *evaluateCommand) modelOf(cmd *cobra.Command, result *problem.Result) (p
 	if e.model.given.Select == problem.L1 { // which does not count sinks
 		m.MaxSinks = 0
 	}
+	// A sink that a flag forces one way is no longer forced the other.
+	m.Open = slices.DeleteFunc(m.Open, func(id string) bool { return slices.Contains(e.model.given.Closed, id) })
+	m.Closed = slices.DeleteFunc(m.Closed, func(id string) bool { return slices.Contains(e.model.given.Open, id) })
 	return e.model.override(cmd, m)
+}
+
+func (e *evaluateCommand) loadOf(cmd *cobra.Command, result *problem.Result) float64 {
+	if cmd.Flags().Changed("load") {
+		return e.model.load
+	}
+	return cmp.Or(result.Settings.Load, 1)
 }
 
 func (e *evaluateCommand) write(cmd *cobra.Command, placed evaluation.Placed, m problem.Model) error {
@@ -104,5 +120,5 @@ func (e *evaluateCommand) write(cmd *cobra.Command, placed evaluation.Placed, m 
 	if e.json {
 		return cmp.Or(unsaved, writeJSON(cmd.OutOrStdout()))
 	}
-	return cmp.Or(unsaved, summary.Score(cmd.OutOrStdout(), placed.Net, m, placed.Routing))
+	return cmp.Or(unsaved, summary.Score(cmd.OutOrStdout(), placed, m))
 }

@@ -61,3 +61,22 @@ func TestEvaluateRefusesAnInfeasibleResult(t *testing.T) {
 		t.Errorf("%+v", got)
 	}
 }
+
+func TestEvaluateSaysWhoseTrafficAClosedSinkLoses(t *testing.T) {
+	dir := tablesIn(t, "id,role,min_rate\na,source,0.1\nb,source,0.1\nc,source,0.2\ny,sink,\nz,sink,\n",
+		"from,to,r1\na,b,1\na,y,1\nb,a,1\nb,z,1\nc,z,1\n")
+	path := filepath.Join(dir, "r.json")
+	// a and b each pass half of their packets to the other, so a loses 2/3 at y and b 1/3.
+	routing := `{"format": 1, "settings": {"risk": "mean", "utility": "linear", "select": "reweight", "open": ["y"]}, "routing": [
+		{"from": "a", "to": "b", "share": 0.5}, {"from": "a", "to": "y", "share": 0.5},
+		{"from": "b", "to": "a", "share": 0.5}, {"from": "b", "to": "z", "share": 0.5}, {"from": "c", "to": "z", "share": 1}]}`
+	if err := os.WriteFile(path, []byte(routing), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	score := printedEvaluation(t, mustRun(t, "evaluate", dir, path, "--closed", "y", "--json"))
+	if lost := score.LostTraffic; len(lost) != 2 || lost[0].Source != "a" || math.Abs(lost[0].Share-2.0/3) > 1e-9 || math.Abs(lost[1].Share-1.0/3) > 1e-9 {
+		t.Errorf("lost %+v", lost)
+	}
+	requirePhrases(t, mustRun(t, "evaluate", dir, path, "--closed", "y").stdout, "overflows in 33.3%", "lose 25.0% of all traffic, from 2 sources", "67%")
+	requirePhrases(t, mustRun(t, "evaluate", dir, path, "--closed", "y,z").stdout, "overflows in 100.0%", "lose 100.0% of all traffic")
+}

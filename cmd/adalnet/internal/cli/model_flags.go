@@ -9,15 +9,19 @@ import (
 )
 
 // modelFlags are the flags that pose the problem.
-type modelFlags struct{ given problem.Model }
+type modelFlags struct {
+	given problem.Model
+	load  float64 // for [problem.Network.AtLoad]
+}
 
 func (f *modelFlags) register(cmd *cobra.Command) {
 	flags, m, usual := cmd.Flags(), &f.given, problem.DefaultModel()
+	flags.Float64Var(&f.load, "load", 1, "`factor` on every source's min_rate")
 	flags.StringVar(&m.Risk, "risk", usual.Risk, "risk `measure`: "+strings.Join(problem.Risks(), ", "))
 	flags.Float64Var(&m.Beta, "beta", usual.Beta, "confidence level of avar and chance")
 	flags.Float64Var(&m.Theta, "theta", usual.Theta, "weight of the semideviation, from 0 to 1")
 	flags.Float64Var(&m.Sigma, "sigma", usual.Sigma, "weight of the utility of the sources' rates (default 0)")
-	flags.Float64Var(&m.Kappa, "kappa", usual.Kappa, "price of a sink")
+	flags.Float64Var(&m.Kappa, "kappa", usual.Kappa, "price of a sink, times its cost in the node table")
 	flags.Float64Var(&m.Tau, "tau", usual.Tau, "margin of every mean rate above its min_rate (default 0)")
 	flags.StringVar((*string)(&m.Utility), "utility", string(usual.Utility), "`function` of the rates that --sigma rewards: linear, log, min")
 	flags.Float64Var(&m.TotalRate, "total-rate", 0, "cap on the sum of the sources' rates (default none)")
@@ -53,7 +57,7 @@ func (f *modelFlags) override(cmd *cobra.Command, m problem.Model) (problem.Mode
 			set()
 		}
 	}
-	return m, requirePositive(cmd, "total-rate", "max-sinks")
+	return m, requirePositive(cmd, "load", "total-rate", "max-sinks")
 }
 
 // noteIdleModelFlags remarks on the given flags that m makes no use of. A risk

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -52,7 +53,7 @@ samples and the same packets, so their differences are measured run for run.`,
 	flags.IntVar(&c.Runs, "runs", usual.Runs, "independent runs, from which the intervals come")
 	flags.IntVar(&c.Coherence, "coherence", usual.Coherence, "slots for which a sample of the links holds")
 	flags.IntVar(&c.Capacity, "capacity", 0, "packets that a queue holds; more are lost (default no limit)")
-	flags.Float64Var(&c.Load, "load", usual.Load, "packets that a source makes, as a multiple of its min_rate")
+	flags.Float64Var(&c.Load, "load", 0, "packets that a source makes, as a multiple of its min_rate (default the load of the results)")
 	flags.BoolVar(&c.Saturate, "saturate", false, "give every source a packet whenever it has none, to measure its rate")
 	flags.Uint64Var(&c.Seed, "seed", usual.Seed, "seed of samples, packets and deliveries")
 	flags.BoolVar(&s.json, "json", false, "print the estimates as JSON in place of the summary")
@@ -83,11 +84,28 @@ func (s *simulateCommand) run(cmd *cobra.Command, paths []string) error {
 	if err != nil {
 		return err
 	}
+	if !cmd.Flags().Changed("load") {
+		if s.config.Load, err = commonLoad(candidates); err != nil && !s.config.Saturate {
+			return err
+		}
+	}
 	comparison, err := packets.Compare(cmd.Context(), net, s.config, candidates)
 	if err != nil {
 		return err
 	}
 	return s.write(cmd, comparison)
+}
+
+// commonLoad returns the load at which all routings were solved.
+func commonLoad(candidates []packets.Candidate) (float64, error) {
+	first := candidates[0]
+	for _, c := range candidates {
+		if c.Load != first.Load {
+			return first.Load, problem.Invalidf("%s was solved at load %g and %s at %g: say with --load at which to compare them",
+				first.Name, first.Load, c.Name, c.Load)
+		}
+	}
+	return first.Load, nil
 }
 
 // readCandidates returns the routings of results, on a network that has gained
@@ -109,7 +127,8 @@ func readCandidates(cmd *cobra.Command, net *problem.Network, paths []string) (*
 		if remark := placed.Remark(); remark != "" {
 			fmt.Fprintf(cmd.ErrOrStderr(), "%s: %s\n", paths[k], remark)
 		}
-		net, candidates = placed.Net, append(candidates, packets.Candidate{Name: name, Routing: placed.Routing})
+		net = placed.Net
+		candidates = append(candidates, packets.Candidate{Name: name, Routing: placed.Routing, Load: cmp.Or(result.Settings.Load, 1)})
 	}
 	for k, c := range candidates {
 		candidates[k].Routing = slices.Concat(c.Routing, make(problem.Routing, len(net.Links)-len(c.Routing)))

@@ -10,7 +10,7 @@ import (
 )
 
 // Format is the version of the JSON form of an [Evaluation].
-const Format = 1
+const Format = 2
 
 // Evaluation is what a routing achieves. Its fields are named as in a result.
 type Evaluation struct {
@@ -29,7 +29,10 @@ type Evaluation struct {
 	EstablishedLinks int      `json:"established_links"`
 	// AbsentLinks are the shares on links that the scenario lacks.
 	AbsentLinks []problem.Share `json:"absent_links"`
+	// LostTraffic lists the sources whose packets the routing takes to closed sinks.
+	LostTraffic []Loss `json:"lost_traffic"`
 
+	Load     float64             `json:"load"`
 	Settings problem.Model       `json:"settings"`
 	Nodes    []problem.NodeScore `json:"nodes"`
 }
@@ -39,6 +42,7 @@ type Placed struct {
 	Net     *problem.Network
 	Routing problem.Routing
 	Absent  []problem.Share // on the links that were added
+	Lost    []Loss          // see [Placed.Pose]
 }
 
 // Place puts shares on a network. A scenario lists only the links that were
@@ -79,7 +83,25 @@ func (p Placed) Remark() string {
 		len(p.Absent), p.Absent[0].From, p.Absent[0].To)
 }
 
-// Evaluate scores the routing under a valid model.
+// Pose returns the routing as it fares under a valid model and at a load. A closed
+// sink hears nothing, so the links into it get a rate of 0, as absent ones do.
+func (p Placed) Pose(m problem.Model, load float64) (posed Placed, err error) {
+	_, closed := m.Forced(p.Net)
+	p.Lost = lostTraffic(p.Net, p.Routing, closed)
+	links, silence := slices.Clone(p.Net.Links), make([]float64, p.Net.Samples)
+	for l, link := range links {
+		if closed[link.To] {
+			links[l].Rates = silence
+		}
+	}
+	if p.Net, err = problem.NewNetwork(p.Net.Nodes, links); err != nil {
+		return p, err
+	}
+	p.Net, err = p.Net.AtLoad(load)
+	return p, err
+}
+
+// Evaluate scores the routing under the model with which it was posed.
 func (p Placed) Evaluate(m problem.Model) Evaluation {
 	score := problem.Evaluate(p.Net, m, p.Routing)
 	return Evaluation{
@@ -87,7 +109,7 @@ func (p Placed) Evaluate(m problem.Model) Evaluation {
 		Risk: score.Risk, Utility: finite(score.Utility), SinkCost: score.SinkCost,
 		MaxViolation: score.MaxViolation, ViolationRatio: score.ViolationRatio, Samples: p.Net.Samples,
 		SelectedSinks: score.SelectedSinks, ActiveSinks: score.ActiveSinks, EstablishedLinks: score.EstablishedLinks,
-		AbsentLinks: p.Absent, Settings: m, Nodes: score.Nodes,
+		AbsentLinks: p.Absent, LostTraffic: p.Lost, Load: p.Net.Load(), Settings: m, Nodes: score.Nodes,
 	}
 }
 

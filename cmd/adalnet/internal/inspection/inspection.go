@@ -11,7 +11,7 @@ import (
 )
 
 // Format is the version of the JSON form of a [Report].
-const Format = 1
+const Format = 2
 
 // Report describes a scenario.
 type Report struct {
@@ -22,12 +22,13 @@ type Report struct {
 	Samples int `json:"samples"`
 	Parts   int `json:"parts"` // that no working link joins
 
-	MinRate    Spread `json:"min_rate"`
-	OutDegree  Spread `json:"out_degree"` // of sources, as is InDegree
-	InDegree   Spread `json:"in_degree"`
-	SinkDegree Spread `json:"sink_degree"`
-	MeanRate   Spread `json:"mean_rate"` // of links
-	DeadLinks  int    `json:"dead_links"`
+	MinRate    Spread  `json:"min_rate"`
+	OutDegree  Spread  `json:"out_degree"` // of sources, as is InDegree
+	InDegree   Spread  `json:"in_degree"`
+	SinkDegree Spread  `json:"sink_degree"`
+	MeanRate   Spread  `json:"mean_rate"` // of links
+	DeadLinks  int     `json:"dead_links"`
+	Cost       *Spread `json:"cost,omitempty"` // of sinks, if any has one
 
 	Erratic        []Link             `json:"erratic_links"` // the most erratic first
 	NoPath         []string           `json:"no_path"`       // sources, relays among them
@@ -69,6 +70,9 @@ func Inspect(net *problem.Network, top int) Report {
 		MeanRate:   spreadOf(len(net.Links), net.MeanRate),
 		Erratic:    mostErratic(net, top),
 		NoPath:     []string{}, UnreachedSinks: []string{}, Overasked: []problem.Unserved{},
+	}
+	if net.HasCosts() {
+		r.Cost = new(ofEach(net.Sinks(), func(node int) float64 { return net.Nodes[node].SiteCost() }))
 	}
 	works := func(link int) bool { return net.MeanRate(link) > 0 }
 	for l := range net.Links {

@@ -19,6 +19,7 @@ import (
 type Candidate struct {
 	Name    string
 	Routing problem.Routing
+	Load    float64 // at which it was solved
 }
 
 // Comparison holds an outcome for each candidate.

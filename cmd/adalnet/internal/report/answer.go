@@ -28,6 +28,9 @@ func (s solution) summary() []string {
 	if s.Status == problem.Infeasible {
 		paragraphs = []string{s.obstacle()}
 	}
+	if load := s.net.Load(); load != 1 {
+		paragraphs = append(paragraphs, fmt.Sprintf("This is at load %g: every source needs that many times its min_rate.", load))
+	}
 	if len(s.Lost) > 0 {
 		paragraphs = append(paragraphs, fmt.Sprintf("The run went on without %s, which fell silent. All figures speak of the network that is left.", List(s.Lost, 10)))
 	}
@@ -75,10 +78,12 @@ func (s solution) proof() string {
 	} else {
 		text.WriteString("It meets every constraint.")
 	}
-	switch s.Settings.Select {
-	case problem.Reweight:
-		text.WriteString(" The choice of access points itself is heuristic: another may be better.")
-	case problem.L1:
+	switch choice := Choice(s.net, s.Result); {
+	case choice != "":
+		fmt.Fprintf(&text, " As for the access points, %s.", choice)
+	case s.Settings.Select == problem.Reweight:
+		text.WriteString(" The choice of access points itself is heuristic: another may be better, and --prove says by how much at most.")
+	case s.Settings.Select == problem.L1:
 		text.WriteString(" Selection by l1 prices the time spent sending to access points, not their number; the default, reweight, usually needs fewer.")
 	}
 	return text.String()
@@ -100,14 +105,19 @@ func (s solution) facts() []Fact {
 	if s.Status == problem.Infeasible {
 		return nil
 	}
-	return []Fact{
-		{Fixed(float64(len(s.SelectedSinks)), 0), "access points"},
+	facts := []Fact{{Fixed(float64(len(s.SelectedSinks)), 0), "access points"}}
+	if s.net.HasCosts() {
+		facts = append(facts, Fact{fmt.Sprintf("%.6g", InstalledCost(s.net, s.Result)), "their cost"})
+	}
+	routes, _ := RoutesPerSource(s.Result)
+	return append(facts, []Fact{
+		{Fixed(routes, 1), "routes per source"},
 		{Percent(s.ViolationRatio), "of cases overflow"},
 		{Number(s.Objective, 4), "objective"},
 		{Number(s.Gap, 2), "proven gap"},
 		{Fixed(float64(s.Iterations), 0), "iterations"},
 		{Number(s.Seconds, 2) + " s", "to solve"},
-	}
+	}...)
 }
 
 // settings states the model and the method in a sentence each.
@@ -121,6 +131,9 @@ func (s solution) settings() string {
 		model = append(model, fmt.Sprintf("θ=%g", set.Theta))
 	}
 	model = append(model, fmt.Sprintf("κ=%g, τ=%g, σ=%g", set.Kappa, set.Tau, set.Sigma))
+	if s.net.HasCosts() {
+		model = append(model, "κ times each site's cost")
+	}
 	if set.Sigma > 0 {
 		model = append(model, fmt.Sprintf("%s utility", set.Utility))
 	}
@@ -130,6 +143,12 @@ func (s solution) settings() string {
 	}
 	if set.Transport != "" {
 		method = append(method, set.Transport+" transport")
+	}
+	if set.Effort != "" {
+		method = append(method, set.Effort+" effort")
+	}
+	if set.Routes != "" {
+		method = append(method, string(set.Routes)+" routes")
 	}
 	return fmt.Sprintf("Model: %s, selection by %s. Method: %s, tolerance %g.",
 		strings.Join(model, ", "), set.Select, strings.Join(method, ", "), set.Tolerance)

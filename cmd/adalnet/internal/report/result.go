@@ -82,8 +82,8 @@ func (s solution) sourceSection() Section {
 	table := Table{Columns: []string{"source", "overflows in", "risk", "needs", "gets", "relays", "busy", "sends to"}}
 	for _, node := range s.sources[:min(len(s.sources), maxTableRows)] {
 		i, _ := s.net.Index(node.ID)
-		table.Add(node.ID, Percent(node.ViolationRatio), Fixed(node.Risk, 3), Fixed(s.net.Nodes[i].MinRate, 3),
-			Fixed(node.Rate, 3), Fixed(node.Inflow, 3), Percent(node.Busy), s.receivers(i))
+		table.Add(node.ID, Percent(node.ViolationRatio), Rate(node.Risk), Rate(s.net.Nodes[i].MinRate),
+			Rate(node.Rate), Rate(node.Inflow), Percent(node.Busy), s.receivers(i))
 	}
 	text := "Rates are means, in packets per slot. A source needs its minimum rate, and gets what it can send beyond what it relays. " +
 		"Busy is the share of its time that it sends, split as in the last column."
@@ -95,13 +95,13 @@ func (s solution) sourceSection() Section {
 
 // receivers lists whom a source sends to, with the largest share first.
 func (s solution) receivers(source int) string {
-	const leastShown = 0.005
+	const leastShown = 0.005 // of the largest share
 	links := slices.Clone(s.net.Out(source))
 	slices.SortStableFunc(links, func(a, b int) int { return cmp.Compare(s.routing[b], s.routing[a]) })
 	var names []string
-	for k, l := range links {
-		if share := s.routing[l]; share >= leastShown || k == 0 && share > 0 {
-			names = append(names, fmt.Sprintf("%s\u00a0(%.0f%%)", s.net.Nodes[s.net.Links[l].To].ID, 100*share))
+	for _, l := range links {
+		if share := s.routing[l]; share > leastShown*s.routing[links[0]] {
+			names = append(names, fmt.Sprintf("%s\u00a0(%s)", s.net.Nodes[s.net.Links[l].To].ID, Share(share)))
 		}
 	}
 	return cmp.Or(strings.Join(names, ", "), Missing)
@@ -111,7 +111,14 @@ func (s solution) sinkSection() Section {
 	if len(s.sinks) == 0 {
 		return Section{}
 	}
-	table := Table{Columns: []string{"access point", "can receive", "senders"}}
+	costed := s.net.HasCosts()
+	cells := func(id, cost, inflow, senders string) []string {
+		if costed {
+			return []string{id, cost, inflow, senders}
+		}
+		return []string{id, inflow, senders}
+	}
+	table := Table{Columns: cells("access point", "cost", "can receive", "senders")}
 	for _, node := range s.sinks[:min(len(s.sinks), maxTableRows)] {
 		j, _ := s.net.Index(node.ID)
 		var senders []string
@@ -120,7 +127,7 @@ func (s solution) sinkSection() Section {
 				senders = append(senders, s.net.Nodes[s.net.Links[l].From].ID)
 			}
 		}
-		table.Add(node.ID, Fixed(node.Inflow, 3), cmp.Or(List(senders, 12), Missing))
+		table.Add(cells(node.ID, fmt.Sprint(s.net.Nodes[j].SiteCost()), Rate(node.Inflow), cmp.Or(List(senders, 12), Missing))...)
 	}
 	text := "An access point is selected if the routing sends it anything. It receives the rate shown when its senders always have a packet."
 	if len(s.sinks) > maxTableRows {

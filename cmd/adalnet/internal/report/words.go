@@ -41,6 +41,26 @@ func Number(v float64, digits int) string {
 	return strconv.FormatFloat(v, 'e', digits-1, 64)
 }
 
+// roundTo rounds a positive number to significant digits, up or down as round does.
+// A difference that is only rounding error does not count.
+func roundTo(v float64, digits int, round func(float64) float64) float64 {
+	exponent := digits - 1 - int(math.Floor(math.Log10(v)))
+	whole := round(math.Round(v*math.Pow10(exponent)*1e6) / 1e6)
+	rounded, _ := strconv.ParseFloat(fmt.Sprintf("%.0fe%d", whole, -exponent), 64) // exact, where a product is not
+	return rounded
+}
+
+// Rate formats a rate with three decimals, or two digits of one that those would hide.
+func Rate(v float64) string {
+	switch size := math.Abs(v); {
+	case size < 1e-12:
+		return "0"
+	case size < 0.005:
+		return fmt.Sprintf("%.2g", v)
+	}
+	return fmt.Sprintf("%.3f", v)
+}
+
 // Percent formats a fraction so that only 0 reads as nothing.
 func Percent(fraction float64) string {
 	switch size := math.Abs(fraction); {
@@ -50,6 +70,14 @@ func Percent(fraction float64) string {
 		return Number(100*fraction, 1) + "%"
 	}
 	return Fixed(100*fraction, 1) + "%"
+}
+
+// Share formats a share of time in whole percent, or with two digits if it is less than one.
+func Share(fraction float64) string {
+	if fraction < 0.01 {
+		return fmt.Sprintf("%.2g%%", 100*fraction)
+	}
+	return fmt.Sprintf("%.0f%%", 100*fraction)
 }
 
 // Count formats a number of things whose plural ends in s.

@@ -3,15 +3,15 @@ package summary
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
+	"adalnet/cmd/adalnet/internal/report"
 	"adalnet/problem"
 )
 
 // sinks lists the selected sinks, the busiest first.
-func (p *page) sinks(r *problem.Result) {
+func (p *page) sinks(net *problem.Network, r *problem.Result) {
 	candidates := withRole(r.Nodes, problem.Sink)
 	selected := slices.DeleteFunc(slices.Clone(candidates), func(n problem.NodeScore) bool { return !n.Selected })
 	slices.SortStableFunc(selected, func(a, b problem.NodeScore) int { return cmp.Compare(b.Inflow, a.Inflow) })
@@ -27,6 +27,13 @@ func (p *page) sinks(r *problem.Result) {
 	rows := []row{{title, "load", "senders"}}
 	for _, sink := range selected {
 		rows = append(rows, row{"  " + name(sink.ID), rate(sink.Inflow), fmt.Sprint(senders[sink.ID])})
+	}
+	if net.HasCosts() {
+		rows[0] = append(rows[0], fmt.Sprintf("cost (%.6g in all)", report.InstalledCost(net, r)))
+		for k, sink := range selected {
+			j, _ := net.Index(sink.ID)
+			rows[1+k] = append(rows[1+k], fmt.Sprint(net.Nodes[j].SiteCost()))
+		}
 	}
 	p.table(abridge(rows, longList))
 }
@@ -61,20 +68,13 @@ func describeShares(shares []problem.Share) string {
 	slices.SortStableFunc(shares, func(a, b problem.Share) int { return cmp.Compare(b.Share, a.Share) })
 	var parts []string
 	for k, share := range shares {
-		if k == most || k > 0 && share.Share < least {
+		if k == most || share.Share < least*shares[0].Share {
 			parts = append(parts, fmt.Sprintf("%d more", len(shares)-k))
 			break
 		}
-		parts = append(parts, fmt.Sprintf("%s %.3g%%", name(share.To), wholeAboveOne(100*share.Share)))
+		parts = append(parts, name(share.To)+" "+report.Share(share.Share))
 	}
 	return strings.Join(parts, ", ")
-}
-
-func wholeAboveOne(v float64) float64 {
-	if v > 1 {
-		return math.Round(v)
-	}
-	return v
 }
 
 func withRole(nodes []problem.NodeScore, role problem.Role) []problem.NodeScore {

@@ -89,16 +89,7 @@ func figure(v float64) string {
 	return strconv.FormatFloat(v, 'g', 7, 64)
 }
 
-// rate prints three decimals, or two digits of a value that those would hide.
-func rate(v float64) string {
-	switch size := math.Abs(v); {
-	case size < 1e-12:
-		return "0"
-	case size < 0.005:
-		return fmt.Sprintf("%.2g", v)
-	}
-	return fmt.Sprintf("%.3f", v)
-}
+func rate(v float64) string { return report.Rate(v) }
 
 func percent(fraction float64) string { return report.Percent(fraction) }
 

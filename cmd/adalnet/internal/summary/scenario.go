@@ -51,14 +51,18 @@ func Inspection(w io.Writer, r inspection.Report) error {
 	spread := func(title string, s inspection.Spread, format func(float64) string) row {
 		return row{title, format(s.Least), format(s.Median), format(s.Mean), format(s.Most)}
 	}
-	p.table([]row{
+	spreads := []row{
 		{"", "least", "median", "mean", "most"},
 		spread("Degree out of a source", r.OutDegree, degree),
 		spread("Degree into a source", r.InDegree, degree),
 		spread("Degree into a sink", r.SinkDegree, degree),
 		spread("Mean rate of a link", r.MeanRate, rate),
 		spread("Min rate of a source", r.MinRate, rate),
-	})
+	}
+	if r.Cost != nil {
+		spreads = append(spreads, spread("Cost of a site", *r.Cost, func(v float64) string { return fmt.Sprintf("%.6g", v) }))
+	}
+	p.table(spreads)
 	if len(r.Erratic) > 0 {
 		rows := []row{{"Most erratic links", "mean", "deviation", "worst tenth", "samples at 0"}}
 		for _, l := range r.Erratic {

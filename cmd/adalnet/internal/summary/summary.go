@@ -2,6 +2,7 @@
 package summary
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"maps"
@@ -18,9 +19,9 @@ func Result(w io.Writer, net *problem.Network, r *problem.Result) error {
 	var p page
 	p.outcome(r)
 	if r.Status != problem.Infeasible {
-		p.sinks(r)
+		p.sinks(net, r)
 		p.sources(net, r)
-		p.table(objectiveRows(r), boundRows(r), violationRows(r), runRows(r), carrierRows(r.Carrier))
+		p.table(objectiveRows(r), boundRows(r), choiceRows(net, r), routeRows(r), violationRows(r), runRows(r), carrierRows(r.Carrier))
 	}
 	p.notes(r.Notes)
 	return p.writeTo(w)
@@ -31,18 +32,6 @@ func Outcome(w io.Writer, r *problem.Result) error {
 	var p page
 	p.outcome(r)
 	p.notes(r.Notes)
-	return p.writeTo(w)
-}
-
-// Score describes what a routing achieves, with no claim that it is the best.
-func Score(w io.Writer, net *problem.Network, m problem.Model, routing problem.Routing) error {
-	r := problem.NewResult(net, m, "", routing, math.Inf(-1))
-	var p page
-	p.line("On %s, the routing overflows in %s of cases and has the objective %s.",
-		count(net.Samples, "sample"), percent(r.ViolationRatio), figure(r.Objective))
-	p.sinks(r)
-	p.sources(net, r)
-	p.table(objectiveRows(r), violationRows(r))
 	return p.writeTo(w)
 }
 
@@ -109,10 +98,11 @@ func (p *page) notes(notes []string) {
 }
 
 func objectiveRows(r *problem.Result) []row {
-	return []row{{"Model", describeModel(r.Settings.Model)}, {"Objective", figure(r.Objective)}}
+	return []row{{"Model", describeModel(r.Settings)}, {"Objective", figure(r.Objective)}}
 }
 
-func describeModel(m problem.Model) string {
+func describeModel(settings problem.Settings) string {
+	m := settings.Model
 	parts := []string{"risk " + name(m.Risk)}
 	add := func(label string, value float64, matters bool) {
 		if matters {
@@ -123,6 +113,7 @@ func describeModel(m problem.Model) string {
 	add("theta", m.Theta, m.Risk == "semideviation")
 	add(string(m.Utility)+" utility, sigma", m.Sigma, m.Sigma > 0)
 	add("kappa", m.Kappa, true)
+	add("load", settings.Load, cmp.Or(settings.Load, 1) != 1)
 	add("tau", m.Tau, m.Tau > 0)
 	add("total rate", m.TotalRate, m.TotalRate > 0)
 	add("max sinks", float64(m.MaxSinks), m.MaxSinks > 0)
@@ -138,6 +129,18 @@ func boundRows(r *problem.Result) []row {
 		bound += " for routings over the selected sinks, not for the choice of sinks"
 	}
 	return []row{{"Lower bound", bound}, {"Gap", fmt.Sprintf("%.2g (tolerance %g)", r.Gap, r.Settings.Tolerance)}}
+}
+
+func choiceRows(net *problem.Network, r *problem.Result) []row {
+	if choice := report.Choice(net, r); choice != "" {
+		return []row{{"Choice bound", figure(*r.SelectionBound) + ": " + choice}}
+	}
+	return nil
+}
+
+func routeRows(r *problem.Result) []row {
+	mean, most := report.RoutesPerSource(r)
+	return []row{{"Routes", fmt.Sprintf("%s: %.1f per source, at most %d", grouped(len(r.Routing)), mean, most)}}
 }
 
 func violationRows(r *problem.Result) []row {

@@ -32,3 +32,23 @@ func TestAStalledRunIsExplainedAndIdsStayText(t *testing.T) {
 		t.Errorf("an escape reached the terminal: %q", &text)
 	}
 }
+
+func TestTheChoiceAndTheRoutesAreShown(t *testing.T) {
+	net, err := problem.NewNetwork(
+		[]problem.Node{{ID: "a", Role: problem.Source}, {ID: "b", Role: problem.Source}, {ID: "z", Role: problem.Sink}},
+		[]problem.Link{{From: 0, To: 1, Rates: []float64{1}}, {From: 0, To: 2, Rates: []float64{1}}, {From: 1, To: 2, Rates: []float64{1}}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	result := problem.NewResult(net, problem.DefaultModel(), problem.Converged, problem.Routing{0.5, 0.5, 1}, 0.1)
+	result.SelectionBound = new(0.09)
+	var text strings.Builder
+	if err := Result(&text, net, result); err != nil {
+		t.Fatal(err)
+	}
+	for _, want := range []string{"0.09: no choice is more than 10% better", "3: 1.5 per source, at most 2"} {
+		if !strings.Contains(text.String(), want) {
+			t.Errorf("no %q in:\n%s", want, &text)
+		}
+	}
+}
