@@ -54,6 +54,9 @@ func (e *exportCommand) run(cmd *cobra.Command, dir string) error {
 	if err != nil {
 		return err
 	}
+	if net, err = net.AtLoad(e.model.load); err != nil {
+		return err
+	}
 	if err := m.Validate(net); err != nil {
 		return err
 	}

@@ -86,6 +86,9 @@ func (n *nodeCommand) run(cmd *cobra.Command, dir string) error {
 	if err != nil {
 		return err
 	}
+	if net, err = net.AtLoad(n.model.load); err != nil {
+		return err
+	}
 	request, err := actorRequest(cmd, net, &n.model, &n.solver)
 	if err != nil {
 		return err

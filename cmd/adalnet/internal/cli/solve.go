@@ -76,6 +76,9 @@ func (s *solveCommand) run(cmd *cobra.Command, dir string) error {
 	if err != nil {
 		return err
 	}
+	if net, err = net.AtLoad(s.model.load); err != nil {
+		return err
+	}
 	request, err := s.solver.request(cmd, net, m)
 	if err != nil {
 		return err

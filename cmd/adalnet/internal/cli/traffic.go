@@ -90,6 +90,9 @@ func (t *trafficCommand) load(cmd *cobra.Command, dir, resultPath string) error 
 	if err != nil {
 		return err
 	}
+	if net, err = net.AtLoad(candidates[0].Load); err != nil {
+		return err
+	}
 	t.traffic.Net, t.traffic.Routing = net, candidates[0].Routing
 	t.traffic.Slots = int(min(t.duration/t.traffic.Slot, math.MaxInt32))
 	return t.traffic.Validate()
