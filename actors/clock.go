@@ -1,6 +1,7 @@
 package actors
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,12 +10,30 @@ import (
 	"time"
 
 	"adalnet/actors/internal/checkpoint"
+	"adalnet/actors/internal/monitor"
 )
 
 // lingering, in units of the transport's RetryAfter, is how long a process stays
 // after its nodes were stopped: to repeat lost confirmations, and as a gateway for
 // others.
 const lingering = 12
+
+// grace is how long a cancelled run waits for its nodes to finish their turns, and for
+// other processes to confirm the stop.
+const grace = 400 * time.Millisecond
+
+// afterGrace returns a channel that closes a grace after ctx ends, unless released before.
+func afterGrace(ctx context.Context) (overdue <-chan struct{}, release func()) {
+	late, released := make(chan struct{}), make(chan struct{})
+	stop := context.AfterFunc(ctx, func() {
+		select {
+		case <-time.After(grace):
+			close(late)
+		case <-released:
+		}
+	})
+	return late, func() { stop(); close(released) }
+}
 
 // tick tells an actor to read the clock.
 type tick struct{}
@@ -73,7 +92,7 @@ func (p *process) tickMonitor() {
 }
 
 // wait keeps real time for the actors until the run ends.
-func (p *process) wait(ctx context.Context) {
+func (p *process) wait(ctx context.Context, overdue <-chan struct{}) {
 	var ticks <-chan time.Time
 	period := max(time.Millisecond, p.traits.RetryAfter/2)
 	if !p.clock.virtual && p.recovers {
@@ -88,6 +107,11 @@ func (p *process) wait(ctx context.Context) {
 		case <-cancelled:
 			cancelled = nil
 			p.cancel(ctx.Err())
+		case <-overdue:
+			overdue = nil
+			if p.cancel(ctx.Err()); p.monitor != nil {
+				p.withMonitor((*monitor.Monitor).StopTelling)
+			}
 		case <-ticks:
 			// Time for which the process was suspended is nobody else's silence.
 			p.clock.reading.Add(int64(min(time.Since(last), period+time.Second)))
@@ -101,10 +125,10 @@ func (p *process) wait(ctx context.Context) {
 }
 
 func (p *process) cancel(cause error) {
-	if p.monitorMailbox == nil {
+	if p.monitor == nil {
 		p.finish(cause)
 	} else {
-		p.monitorMailbox.PostUserMessage(haltFor(cause))
+		p.withMonitor(func(m *monitor.Monitor) { halt(m, cause) })
 	}
 }
 
@@ -116,13 +140,13 @@ func (p *process) follow() {
 		}
 	}
 	silence := p.clock.now() - time.Duration(p.lastOrders.Load())
-	switch {
+	switch outcome := p.outcome.Load(); {
 	case len(p.seats) == 0: // a mere gateway runs until it is cancelled
-	case p.over.Load() && silence > lingering*p.traits.RetryAfter:
-		p.finish(p.refusal())
+	case outcome != nil && silence > lingering*p.traits.RetryAfter:
+		p.finish(cmp.Or(p.mismatch(), outcome.Err()))
 	case silence > 2*p.StallAfter && p.living.Load() == 0:
 		p.finish(nil) // the faults that were asked for have left nobody to hear it
 	case silence > 2*p.StallAfter:
-		p.finish(errors.Join(p.refusal(), fmt.Errorf("heard nothing from the monitor for %v", 2*p.StallAfter)))
+		p.finish(errors.Join(p.mismatch(), fmt.Errorf("heard nothing from the monitor for %v", 2*p.StallAfter)))
 	}
 }

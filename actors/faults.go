@@ -86,6 +86,9 @@ func (s *setting) describeFaults(r *problem.Result) {
 		if event.Kind == faults.Crashed {
 			crashes++
 		}
+		if event.Kind == faults.Died && r.Status != problem.Stalled && !slices.Contains(r.Lost, event.Node) {
+			r.Notes = append(r.Notes, fmt.Sprintf("%q died at iteration %d, too late to be found silent, so the result still counts on it", event.Node, event.At))
+		}
 	}
 	r.Restarts = max(r.Restarts, crashes) // one after a node's last report is in no report
 	slices.SortFunc(events, func(a, b problem.Event) int {

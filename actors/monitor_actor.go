@@ -3,6 +3,7 @@ package actors
 import (
 	"context"
 	"errors"
+	"fmt"
 
 	"github.com/asynkron/protoactor-go/actor"
 
@@ -12,27 +13,9 @@ import (
 	"adalnet/transport"
 )
 
-// halt asks the monitor to end the run with the best result so far.
-type halt struct {
-	status problem.Status
-	note   string
-}
-
-// haltFor returns the end of a run whose context has the given error.
-func haltFor(cause error) halt {
-	if errors.Is(cause, context.DeadlineExceeded) {
-		return halt{problem.Limit, "stopped at the time limit"}
-	}
-	return halt{status: problem.Interrupted}
-}
-
-// failure asks the monitor to end the run with an error.
-type failure struct{ err error }
-
 // monitorActor is the shell around the monitor.
 type monitorActor struct {
 	process   *process
-	monitor   *monitor.Monitor
 	message   transport.Message
 	cancelled func() error // the Err of the run's context
 }
@@ -40,27 +23,56 @@ type monitorActor struct {
 // Receive implements actor.Actor.
 func (a *monitorActor) Receive(ctx actor.Context) {
 	switch message := ctx.Message().(type) {
-	case *actor.Started:
-		a.message.To = transport.Monitor
-		a.monitor.Start()
 	case *dispatch.Batch:
-		for i := range message.Len() {
-			message.Read(i, &a.message)
-			a.monitor.Receive(&a.message)
-		}
-		if err := a.cancelled(); err != nil { // on a busy machine the halt may be many legs behind
-			h := haltFor(err)
-			a.monitor.Halt(h.status, h.note)
-		}
+		a.message.To = transport.Monitor
+		a.process.withMonitor(func(m *monitor.Monitor) {
+			for i := range message.Len() {
+				message.Read(i, &a.message)
+				m.Receive(&a.message)
+			}
+			if err := a.cancelled(); err != nil { // on a busy machine the halt may be many legs behind
+				halt(m, err)
+			}
+		})
 	case tick:
 		a.process.monitorTicked.Store(false)
-		a.monitor.Tick(a.process.clock.now())
-	case halt:
-		a.monitor.Halt(message.status, message.note)
-	case failure:
-		a.monitor.Fail(message.err)
+		a.process.withMonitor(func(m *monitor.Monitor) { m.Tick(a.process.clock.now()) })
 	}
-	if a.monitor.Finished() {
-		a.process.finish(nil)
+}
+
+// withMonitor lends out the monitor until it has finished. Its actor is not the only
+// borrower, since a run must end in time even while every worker is deep in a node's
+// arithmetic. A panic fails the run, which keeps its best result.
+func (p *process) withMonitor(use func(*monitor.Monitor)) {
+	p.monitorMutex.Lock()
+	defer p.monitorMutex.Unlock()
+	m := p.monitor
+	if m.Finished() {
+		return
+	}
+	if crash := guard(m, use); crash != nil && guard(m, func(m *monitor.Monitor) { m.Fail(crash) }) != nil {
+		p.finish(crash)
+	}
+	if m.Finished() {
+		p.finish(nil)
+	}
+}
+
+func guard(m *monitor.Monitor, use func(*monitor.Monitor)) (crash error) {
+	defer func() {
+		if reason := recover(); reason != nil {
+			crash = fmt.Errorf("the monitor crashed: %v", reason)
+		}
+	}()
+	use(m)
+	return nil
+}
+
+// halt ends a run whose context has the given error, with the best result so far.
+func halt(m *monitor.Monitor, cause error) {
+	if errors.Is(cause, context.DeadlineExceeded) {
+		m.Halt(problem.Limit, "stopped at the time limit")
+	} else {
+		m.Halt(problem.Interrupted, "")
 	}
 }

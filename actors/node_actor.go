@@ -125,11 +125,13 @@ func (a *nodeActor) receive() error {
 
 // overhear tells a following process what the monitor says to one of its nodes.
 func (a *nodeActor) overhear() {
-	if p := a.seat.process; a.message.From == transport.Monitor && p.role == checkpoint.Following {
+	switch p := a.seat.process; {
+	case a.message.From != transport.Monitor || p.role != checkpoint.Following:
+	case a.message.Kind == protocol.KindStop:
 		p.lastOrders.Store(int64(p.clock.now()))
-		if a.message.Kind == protocol.KindStop {
-			p.over.Store(true)
-		}
+		p.outcome.Store(new(protocol.ParseOutcome(a.message.Values)))
+	case p.outcome.Load() == nil: // the orders of a resumed run must not keep stopped nodes here
+		p.lastOrders.Store(int64(p.clock.now()))
 	}
 }
 
@@ -140,15 +142,11 @@ func (a *nodeActor) tick() {
 	}
 }
 
-// refusal returns why a hosted node has refused the monitor's order, if any has.
-func (p *process) refusal() error {
+// mismatch returns an error if a hosted node has found that the monitor has another problem.
+func (p *process) mismatch() error {
 	for _, seat := range p.seats {
-		switch id := p.net.Nodes[seat.index].ID; protocol.Refusal(seat.refusal.Load()) {
-		case protocol.Mismatch:
-			return monitor.MismatchError(id)
-		case protocol.OutOfStep:
-			return monitor.OutOfStepError(id)
-		case protocol.Willing:
+		if protocol.Refusal(seat.refusal.Load()) == protocol.Mismatch {
+			return monitor.MismatchError(p.net.Nodes[seat.index].ID)
 		}
 	}
 	return nil

@@ -14,6 +14,7 @@ import (
 	"adalnet/actors/internal/checkpoint"
 	"adalnet/actors/internal/dispatch"
 	"adalnet/actors/internal/monitor"
+	"adalnet/actors/internal/protocol"
 	"adalnet/problem"
 	"adalnet/transport"
 	"adalnet/transport/faults"
@@ -34,19 +35,22 @@ type process struct {
 	store        *checkpoint.Store
 	savedMonitor []byte
 
-	seats          []*seat
-	mailboxes      []*dispatch.Mailbox // by address; nil for a node that is not hosted
-	monitorMailbox *dispatch.Mailbox   // nil if the monitor is elsewhere
-	clock          clock
-	monitorTicked  atomic.Bool       // a tick is in the monitor's mailbox
-	faulty         *faults.Transport // nil if there are no faults
-	notes          []string
+	seats     []*seat
+	mailboxes []*dispatch.Mailbox // by address; nil for a node that is not hosted
+	clock     clock
+	faulty    *faults.Transport // nil if there are no faults
+	notes     []string
+
+	monitor        *monitor.Monitor // nil if it is elsewhere; see withMonitor
+	monitorMutex   sync.Mutex
+	monitorMailbox *dispatch.Mailbox
+	monitorTicked  atomic.Bool // a tick is in that mailbox
 
 	// These serve a following process.
-	gate       *gate        // nil without a checkpoint
-	over       atomic.Bool  // the monitor has ended the run
-	living     atomic.Int32 // hosted nodes that have not died
-	lastOrders atomic.Int64 // the time at which the monitor was last heard
+	gate       *gate                            // nil without a checkpoint
+	outcome    atomic.Pointer[protocol.Outcome] // nil until the monitor ends the run
+	living     atomic.Int32                     // hosted nodes that have not died
+	lastOrders atomic.Int64                     // the time at which the monitor was last heard
 
 	end     sync.Once
 	ended   chan struct{}
@@ -84,37 +88,40 @@ func newProcess(net *problem.Network, m problem.Model, options Options, role che
 	return p, nil
 }
 
-func (p *process) newMonitor(began time.Time) (*monitor.Monitor, error) {
+func (p *process) newMonitor(began time.Time) (err error) {
 	p.monitorMailbox = new(dispatch.Mailbox)
 	if p.recovers {
 		p.monitorMailbox.Bound(mailboxLimit + 256*len(p.net.Nodes))
 	}
 	config := p.monitorConfig(p.Transport)
 	config.Progress = p.timedProgress(func() time.Duration { return time.Since(began) })
+	config.Refusing = func() bool { return p.Transport.Stats().Foreign > 0 }
 	if p.Checkpoint != "" {
-		config.Persist = p.saveMonitor
+		config.Persist = p.store.PutMonitor
 	}
-	state, err := p.loadMonitor()
-	if err != nil {
-		return nil, err
-	}
-	return monitor.New(config, state)
+	p.monitor, err = p.loadMonitor(config)
+	return err
 }
 
-// run spawns the actors and waits for the end. lead is nil if the monitor is elsewhere.
-func (p *process) run(ctx context.Context, lead *monitor.Monitor) error {
+// run spawns the actors and waits for the end.
+func (p *process) run(ctx context.Context) error {
 	if err := p.Transport.Open(p.deliver); err != nil {
 		return errors.Join(err, p.store.Close(), p.Transport.Close())
 	}
+	overdue, release := afterGrace(ctx)
+	defer release()
 	system := actor.NewActorSystem(
 		actor.WithLoggerFactory(func(*actor.ActorSystem) *slog.Logger { return slog.New(slog.DiscardHandler) }))
 	pool := dispatch.NewPool(p.Workers, p.onIdle())
+	if p.monitor != nil {
+		p.withMonitor((*monitor.Monitor).Start)
+	}
 	system.Root.Spawn(onTile(pool.NewTile(0), new(dispatch.Mailbox), func() actor.Actor {
-		return &supervisor{process: p, pool: pool, lead: lead, cancelled: ctx.Err}
+		return &supervisor{process: p, pool: pool, cancelled: ctx.Err}
 	}))
 
-	p.wait(ctx)
-	pool.Close()
+	p.wait(ctx, overdue)
+	pool.Close(overdue)
 	system.Shutdown()
 	return errors.Join(p.failure, p.store.Close(), p.Transport.Close())
 }
@@ -149,11 +156,11 @@ func (p *process) finish(err error) {
 // fail ends the run with an error, through the monitor if it is here, so that
 // other processes hear of the end.
 func (p *process) fail(err error) {
-	if p.monitorMailbox == nil {
+	if p.monitor == nil {
 		p.finish(err)
 		return
 	}
-	p.monitorMailbox.PostUserMessage(failure{err})
+	p.withMonitor(func(m *monitor.Monitor) { m.Fail(err) })
 }
 
 func (p *process) mailboxDrops() (dropped int64) {

@@ -48,24 +48,18 @@ func (p *process) readCheckpoint(folder *checkpoint.Folder) (*checkpoint.Content
 	return saved, nil
 }
 
-// loadMonitor returns the monitor's state in the checkpoint, or nil.
-func (p *process) loadMonitor() (state *monitor.State, err error) {
+// loadMonitor returns a monitor that goes on from the checkpoint, if there is one.
+func (p *process) loadMonitor(config monitor.Config) (*monitor.Monitor, error) {
 	if p.savedMonitor == nil {
-		return nil, nil
+		return monitor.New(config, nil)
 	}
+	var state monitor.State
 	if err := codec.Unmarshal(p.savedMonitor, &state); err != nil {
 		return nil, problem.Invalidf("the checkpoint in %s cannot be decoded: %v", p.Checkpoint, err)
 	}
-	return state, nil
-}
-
-func (p *process) saveMonitor(state *monitor.State, last bool) error {
-	if last && p.role == checkpoint.Alone {
-		return nil // so that a run resumed with a higher limit has the legs of an unbroken one
-	}
-	encoded, err := codec.Marshal(state)
+	m, err := monitor.New(config, &state)
 	if err != nil {
-		return err
+		return nil, problem.Invalidf("the checkpoint in %s cannot be resumed: %v", p.Checkpoint, err)
 	}
-	return p.store.PutMonitor(encoded)
+	return m, nil
 }

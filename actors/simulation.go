@@ -40,21 +40,20 @@ func Simulate(ctx context.Context, net *problem.Network, m problem.Model, option
 	}
 	for s.monitor.Start(); !s.monitor.Finished(); {
 		if err := ctx.Err(); err != nil {
-			h := haltFor(err)
-			s.monitor.Halt(h.status, h.note)
+			halt(s.monitor, err)
 		} else if err := s.step(); err != nil {
-			return nil, err
+			s.monitor.Fail(err)
 		}
 	}
 	result, err := s.monitor.Result()
-	if err != nil {
+	if result == nil {
 		return nil, err
 	}
 	stats := s.injector.Stats()
 	s.describe(result)
 	result.Settings.Transport, result.Settings.Workers = "simulation", 0
 	result.Drops, result.Seconds = stats.Dropped+stats.Malformed, s.now.Seconds()
-	return result, nil
+	return result, err
 }
 
 // simulation is a whole run as one value. Messages take no time but what the faults

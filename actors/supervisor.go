@@ -6,7 +6,6 @@ import (
 	"github.com/asynkron/protoactor-go/actor"
 
 	"adalnet/actors/internal/dispatch"
-	"adalnet/actors/internal/monitor"
 )
 
 // mostRestartsPerLeg stops a node that would crash at the same point for ever.
@@ -16,7 +15,6 @@ const mostRestartsPerLeg = 3
 type supervisor struct {
 	*process
 	pool      *dispatch.Pool
-	lead      *monitor.Monitor
 	cancelled func() error
 	children  map[string]*seat // by PID
 }
@@ -36,9 +34,9 @@ func (s *supervisor) Receive(ctx actor.Context) {
 			s.children[ctx.Spawn(seat.props).Id] = seat
 		}
 	}
-	if s.lead != nil {
+	if s.monitor != nil {
 		ctx.Spawn(onTile(s.pool.NewTile(0), s.monitorMailbox, func() actor.Actor {
-			return &monitorActor{process: s.process, monitor: s.lead, cancelled: s.cancelled}
+			return &monitorActor{process: s.process, cancelled: s.cancelled}
 		}))
 	}
 }
@@ -46,11 +44,7 @@ func (s *supervisor) Receive(ctx actor.Context) {
 // HandleFailure implements actor.SupervisorStrategy. A node that panics is
 // restarted from its last snapshot, if it can ask again for what it has missed.
 func (s *supervisor) HandleFailure(_ *actor.ActorSystem, parent actor.Supervisor, child *actor.PID, _ *actor.RestartStatistics, reason, _ any) {
-	seat, isNode := s.children[child.Id]
-	if !isNode {
-		s.finish(fmt.Errorf("the monitor crashed: %v", reason))
-		return
-	}
+	seat := s.children[child.Id] // the monitor's panics stay within withMonitor
 	if reason != (injectedCrash{}) {
 		seat.crashes++
 	}

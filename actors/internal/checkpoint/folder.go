@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -30,6 +31,9 @@ type Folder struct {
 	lock     *flock.Flock
 	path     string // of the checkpoint
 	identity Identity
+
+	writing sync.Mutex // keeps the folder from being given up during a write
+	closed  bool
 }
 
 // Open makes the folder if need be, and takes it for this process.
@@ -41,7 +45,7 @@ func Open(dir string, identity Identity) (*Folder, error) {
 	if err != nil {
 		return nil, problem.Invalidf("checkpoint folder: %v", err)
 	}
-	f := &Folder{handle, newLock(dir), filepath.Join(dir, fileName), identity}
+	f := &Folder{dir: handle, lock: newLock(dir), path: filepath.Join(dir, fileName), identity: identity}
 	for deadline := time.Now().Add(lockWait); f.lockedElsewhere(); time.Sleep(lockWait / 100) {
 		if time.Now().After(deadline) {
 			f.Close()
@@ -68,7 +72,12 @@ func (f *Folder) lockedElsewhere() bool {
 }
 
 // Close gives up the folder.
-func (f *Folder) Close() { _, _ = f.lock.Close(), f.dir.Close() } // nothing was written through either
+func (f *Folder) Close() {
+	f.writing.Lock()
+	defer f.writing.Unlock()
+	f.closed = true
+	_, _ = f.lock.Close(), f.dir.Close() // nothing was written through either
+}
 
 // removeLeftovers deletes what a process that was killed while writing has left.
 // Other temporary files may be in use. A failure only costs space.
@@ -129,6 +138,11 @@ func (f *Folder) SetAside() error {
 }
 
 func (f *Folder) write(content *Content) error {
+	f.writing.Lock()
+	defer f.writing.Unlock()
+	if f.closed {
+		return fs.ErrClosed
+	}
 	data, err := encode(f.identity, content)
 	if err != nil {
 		return err

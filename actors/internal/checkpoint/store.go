@@ -16,8 +16,8 @@ const restPerWrite = 10
 // writes them all to disk at the points where they fit together.
 //
 // When processes depend on each other, nothing may leave a process that its file
-// could not reproduce. So the monitor's process writes before each order goes
-// out, and any other before its nodes report. Peers then never have to remember
+// could not reproduce. So the monitor's process writes before each order or stop
+// goes out, and any other before its nodes report. Peers then never have to remember
 // more than the current leg.
 type Store struct {
 	folder *Folder // nil for memory only
@@ -26,7 +26,7 @@ type Store struct {
 	mutex sync.Mutex
 	nodes []*protocol.Snapshot
 
-	unwritten *Content // these two belong to the monitor's goroutine
+	unwritten *Content // these two belong to the monitor
 	nextWrite time.Time
 }
 
@@ -69,7 +69,7 @@ func (s *Store) content(monitor []byte) *Content {
 // WriteNodes writes the snapshots of a following process.
 func (s *Store) WriteNodes() error { return s.folder.write(s.content(nil)) }
 
-// PutMonitor takes the monitor's state before it orders a leg.
+// PutMonitor takes the monitor's state before it orders a leg or says stop.
 func (s *Store) PutMonitor(state []byte) error {
 	s.unwritten = s.content(state)
 	if s.role == Alone && time.Now().Before(s.nextWrite) {

@@ -34,7 +34,7 @@ func spawn(system *actor.ActorSystem, tile *Tile, mailbox *Mailbox, receive func
 func TestMessagesArriveWholeAndInOrder(t *testing.T) {
 	const senders, each = 4, 2000
 	pool := NewPool(3, nil)
-	defer pool.Close()
+	defer pool.Close(nil)
 	var mailbox Mailbox
 	var done, sending sync.WaitGroup
 	done.Add(senders * each)
@@ -61,7 +61,7 @@ func TestMessagesArriveWholeAndInOrder(t *testing.T) {
 
 func TestAnActorGoesOnAfterItsRestart(t *testing.T) {
 	pool := NewPool(1, nil)
-	defer pool.Close()
+	defer pool.Close(nil)
 	var mailbox Mailbox
 	survived := make(chan uint32)
 	spawn(quietSystem(), pool.NewTile(0), &mailbox, func(m *transport.Message) {
@@ -129,7 +129,7 @@ func BenchmarkRing(b *testing.B) {
 	})
 	b.Run("tiled", func(b *testing.B) {
 		system, pool := quietSystem(), NewPool(1, nil)
-		defer pool.Close()
+		defer pool.Close(nil)
 		tile := pool.NewTile(0)
 		ring(b, func(_ int, receive func()) func() {
 			mailbox, m := new(Mailbox), &transport.Message{Values: []float64{1, 2}}

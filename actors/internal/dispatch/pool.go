@@ -28,27 +28,36 @@ type Pool struct {
 	sleeping int
 	closed   atomic.Bool
 	onIdle   func()
-	workers  sync.WaitGroup
+	stopped  chan struct{} // closed when all workers have returned
 }
 
 // NewPool starts a pool. onIdle, which may be nil, is called on a worker whenever
 // no actor has anything left to do.
 func NewPool(workers int, onIdle func()) *Pool {
-	p := &Pool{onIdle: onIdle, ready: make([]queue[*Tile], workers)}
+	p := &Pool{onIdle: onIdle, ready: make([]queue[*Tile], workers), stopped: make(chan struct{})}
 	p.wake.L = &p.mutex
+	var working sync.WaitGroup
 	for worker := range workers {
-		p.workers.Go(func() { p.work(worker) })
+		working.Go(func() { p.work(worker) })
 	}
+	go func() {
+		working.Wait()
+		close(p.stopped)
+	}()
 	return p
 }
 
-// Close waits for the actors that are running, and drops all other work.
-func (p *Pool) Close() {
+// Close drops all work but the turns of the actors that are running. It waits for those
+// until giveUp closes, and then leaves them to end by themselves.
+func (p *Pool) Close(giveUp <-chan struct{}) {
 	p.mutex.Lock()
 	p.closed.Store(true)
 	p.wake.Broadcast()
 	p.mutex.Unlock()
-	p.workers.Wait()
+	select {
+	case <-p.stopped:
+	case <-giveUp:
+	}
 }
 
 func (p *Pool) submit(t *Tile) {
@@ -160,7 +169,9 @@ func (t *Tile) run() {
 			return
 		}
 		for _, run := range t.running {
-			run()
+			if !t.pool.closed.Load() {
+				run()
+			}
 		}
 	}
 }

@@ -1,10 +1,13 @@
 package monitor
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 	"time"
 
 	"adalnet/actors/internal/protocol"
+	"adalnet/problem"
 	"adalnet/transport"
 )
 
@@ -15,32 +18,93 @@ const farewells = 24
 // leaving is the end of a run. No node leaves before it is told to, and that is
 // only after all have reported, so none leaves while a peer still needs it.
 type leaving struct {
-	untold []transport.Address // rising
-	tries  int
-	due    time.Duration
+	begun        bool
+	told, untold []transport.Address // rising: all in other processes, and those yet to confirm
+	tries        int
+	due          time.Duration
 }
 
+// Fail ends the run with an error, and with the best result so far if it has made a check.
+func (m *Monitor) Fail(err error) {
+	if m.ended() {
+		return
+	}
+	if m.failure = err; len(m.History) == 0 {
+		m.leave()
+	} else {
+		m.Halt(problem.Interrupted, fmt.Sprintf("the run failed: %v", err))
+	}
+}
+
+func (m *Monitor) ended() bool { return m.leaving.begun }
+
+// Finished reports whether the run has ended and the nodes have been told.
+func (m *Monitor) Finished() bool { return m.ended() && len(m.leaving.untold) == 0 }
+
+// Result returns the outcome of a run that has ended. A failed run may have both.
+func (m *Monitor) Result() (*problem.Result, error) { return m.result, m.failure }
+
 func (m *Monitor) leave() {
+	l := &m.leaving
+	l.begun = true
 	if m.result != nil {
 		m.addCounts(m.result)
 	}
 	for node := range m.Net.Nodes {
 		if m.Remote != nil && m.Remote(node) {
-			m.leaving.untold = append(m.leaving.untold, transport.Address(node))
+			l.told = append(l.told, transport.Address(node))
 		}
 	}
-	m.sayFarewell()
+	if l.untold = slices.Clone(l.told); len(l.told) > 0 {
+		m.failure = cmp.Or(m.failure, m.saveEnding(l.told))
+		m.sayFarewell()
+	}
 }
 
 func (m *Monitor) sayFarewell() {
 	l := &m.leaving
 	if l.tries++; l.tries > farewells {
-		l.untold = nil
+		m.noteUnconfirmed()
+		m.StopTelling()
 	}
 	l.due = m.watch.told + m.RetryAfter
 	for _, address := range l.untold {
-		m.send(address, protocol.KindStop, nil)
+		m.send(address, protocol.KindStop, m.outcome().Append(m.message.Values[:0]))
 	}
+}
+
+func (m *Monitor) outcome() protocol.Outcome {
+	switch {
+	case m.failure != nil:
+		return protocol.Failed
+	case m.result.Status == problem.Stalled:
+		return protocol.Stalled
+	}
+	return protocol.Ended
+}
+
+// noteUnconfirmed names the nodes that took part to the last, and then fell silent.
+func (m *Monitor) noteUnconfirmed() {
+	quiet := slices.DeleteFunc(slices.Clone(m.leaving.untold), func(a transport.Address) bool { return m.watch.presence[a] != heard })
+	if len(quiet) > 0 && m.outcome() == protocol.Ended {
+		m.result.Notes = append(m.result.Notes,
+			"these nodes did not confirm the end of the run, so they may have died, but the result counts on them: "+m.some(quiet))
+	}
+}
+
+// StopTelling finishes a run that has ended, without the confirmations that it lacks.
+// Those nodes are absent for some other reason, so a resumed run may drop them.
+func (m *Monitor) StopTelling() {
+	l := &m.leaving
+	if len(l.untold) == 0 {
+		return
+	}
+	gone := slices.DeleteFunc(l.told, func(a transport.Address) bool {
+		_, unconfirmed := slices.BinarySearch(l.untold, a)
+		return unconfirmed && m.watch.presence[a] != dismissed
+	})
+	l.untold = nil
+	m.failure = cmp.Or(m.failure, m.saveEnding(gone))
 }
 
 func (l *leaving) receive(message *transport.Message) {

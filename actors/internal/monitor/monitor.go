@@ -6,6 +6,7 @@ package monitor
 import (
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"adalnet/actors/internal/protocol"
@@ -36,9 +37,11 @@ type Config struct {
 	Step func(*problem.Network) float64
 
 	Sender protocol.Sender
-	// Persist, if not nil, is given the monitor's state before each leg is ordered.
-	// last says that the iteration limit cut the leg short.
-	Persist func(state *State, last bool) error
+	// Refusing reports whether the transport has refused packets of another run. It may be nil.
+	Refusing func() bool
+	// Persist, if not nil, is given the encoded [State] before each leg is ordered,
+	// and before other processes are told to stop.
+	Persist func(state []byte) error
 	// Progress is given the figures of each check, and may add the time to them.
 	Progress func(*problem.Progress)
 }
@@ -46,7 +49,8 @@ type Config struct {
 // State is all that the monitor remembers between legs.
 type State struct {
 	Order      protocol.Order // the current leg's, less what differs by node
-	Flag       uint32         // at which the nodes were last set up
+	Cut        int            // the iterations that the limit took off that leg
+	Flag       uint32         // the first of the latest setup, or more if legs were repeated since
 	SetUp      bool           // whether the current order sets them up
 	StageStart int            // the iteration
 	Bound      float64        // the stage's best
@@ -57,6 +61,7 @@ type State struct {
 	History    []problem.Progress
 	Events     []problem.Event
 	Notes      []string
+	Ending     *Ending // only as saved at the end of a run
 }
 
 // Monitor is the state machine that leads a run.
@@ -71,6 +76,7 @@ type Monitor struct {
 	awaited  int
 	watch    watch
 	message  transport.Message
+	saved    []byte // the state in which the current leg was ordered
 
 	result  *problem.Result
 	failure error
@@ -81,26 +87,30 @@ type Monitor struct {
 func New(c Config, state *State) (*Monitor, error) {
 	m := &Monitor{Config: c, State: State{Tallies: make([]protocol.Counts, len(c.Net.Nodes))}}
 	m.watch.retry.Longest = longestPoll(c.RetryAfter, c.StallAfter)
+	m.watch.presence = make([]presence, len(c.Net.Nodes))
 	if state != nil {
-		m.State = *state
-		m.Events = append(m.Events, problem.Event{Iteration: m.Order.Done, Kind: "resume"})
+		if err := m.resume(state); err != nil {
+			return nil, err
+		}
+		return m, nil
 	}
 	if err := m.enrol(); err != nil {
 		return nil, err
 	}
-	m.planner.State = m.Planner
 	return m, nil
 }
 
-// Start orders the first leg, or the one that a saved state was in.
+// Start orders the first leg, or goes on with the one that a saved state was in.
 func (m *Monitor) Start() {
-	switch left := m.MaxIterations - m.Order.Done; {
+	switch {
 	case m.Order.Leg == 0:
 		m.setUp(1)
-	case left <= 0:
+	case m.allReported():
+		m.endLeg()
+	case m.Order.Done >= m.MaxIterations:
 		m.haltAtLimit()
 	case m.Remote == nil:
-		m.Order.Iterations = min(m.Order.Iterations, left)
+		m.fitLeg()
 		m.announce()
 	default: // other processes may be well into the leg
 		m.announce()
@@ -123,7 +133,7 @@ func (m *Monitor) enrol() (err error) {
 
 // setUp starts all nodes afresh from the given flag.
 func (m *Monitor) setUp(flag uint32) {
-	m.Flag, m.Best = flag, candidate{}
+	m.Flag = flag
 	if unserved := problem.Diagnose(m.net, m.model); len(unserved) > 0 {
 		m.finish(problem.NewInfeasible(m.net, m.model, unserved))
 		return
@@ -141,20 +151,48 @@ func (m *Monitor) order(d selection.Decision, setUp bool) {
 		m.haltAtLimit()
 		return
 	}
-	m.Order = protocol.Order{Leg: m.Order.Leg + 1, Done: done, Iterations: min(d.Iterations, m.MaxIterations-done)}
+	m.Order = protocol.Order{Leg: m.Order.Leg + 1, Done: done, Iterations: d.Iterations}
+	m.Cut = 0
 	if m.SetUp = setUp; d.Stage != nil {
 		m.Order.NewStage, m.Order.Priced, m.Order.Keep, m.Order.Recall = true, d.Stage.Priced(), d.Stage.Keep, d.Stage.Recall
 		m.StageStart, m.Bound = done, math.Inf(-1)
 	}
-	if m.Persist != nil {
-		m.Planner = m.planner.State
-		if err := m.Persist(&m.State, m.Order.Iterations < d.Iterations); err != nil {
-			m.Fail(err)
-			return
-		}
+	m.issue()
+}
+
+// issue saves the current order and then sends it.
+func (m *Monitor) issue() {
+	m.fitLeg()
+	if err := m.save(); err != nil {
+		m.Fail(err)
+		return
 	}
 	m.announce()
 }
+
+// fitLeg makes the current leg as long as was planned, or as the limit allows. A run
+// that is resumed with a higher limit needs the whole leg to end as an unbroken one, and
+// other processes save theirs after the leg, so they must be able to undo it.
+func (m *Monitor) fitLeg() {
+	planned := m.Order.Iterations + m.Cut
+	m.Order.Iterations = min(planned, m.MaxIterations-m.Order.Done)
+	m.Cut = planned - m.Order.Iterations
+	m.Order.Provisional = m.Cut > 0 && m.Remote != nil
+}
+
+// endLeg checks a leg that every node has reported on, or repeats it if it was cut
+// short by a limit that has since been raised.
+func (m *Monitor) endLeg() {
+	if m.Cut == 0 || m.Order.Done+m.Order.Iterations >= m.MaxIterations {
+		m.check()
+		return
+	}
+	m.Order.Leg++
+	m.Flag += flagsPerLeg
+	m.issue()
+}
+
+func (m *Monitor) allReported() bool { return !slices.Contains(m.reported, false) }
 
 func (m *Monitor) haltAtLimit() {
 	m.Halt(problem.Limit, fmt.Sprintf("stopped at the limit of %d iterations", m.MaxIterations))
@@ -199,7 +237,7 @@ func (m *Monitor) Receive(message *transport.Message) {
 	if !known {
 		return
 	}
-	m.watch.heard(node)
+	m.watch.heard(node, message.From)
 	switch {
 	case message.Kind == protocol.KindStatus:
 		m.receiveStatus(node, message)
@@ -211,7 +249,7 @@ func (m *Monitor) Receive(message *transport.Message) {
 		m.tally(message.From, m.reports[node].Counts)
 		m.watch.reported(m.RetryAfter)
 		if m.awaited--; m.awaited == 0 {
-			m.check()
+			m.endLeg()
 		}
 	}
 }
@@ -224,7 +262,7 @@ func (m *Monitor) receiveStatus(node int, message *transport.Message) {
 	case status.Refusal == protocol.Mismatch:
 		m.Fail(MismatchError(id))
 	case status.Refusal == protocol.OutOfStep || message.Flag > m.Order.Leg:
-		m.Fail(OutOfStepError(id))
+		m.rejoin(id, message.Flag, status.Flag)
 	case m.reported[node]:
 		m.watch.nodes[node].status = status
 	default:
@@ -236,9 +274,4 @@ func (m *Monitor) receiveStatus(node int, message *transport.Message) {
 // MismatchError says that a node's process and the monitor's differ.
 func MismatchError(node string) error {
 	return problem.Invalidf("node %q and the monitor differ in the node table, its links or the settings; every process needs the same", node)
-}
-
-// OutOfStepError says that a node's process and the monitor's are in different legs.
-func OutOfStepError(node string) error {
-	return fmt.Errorf("node %q and the monitor are at different points of the run; a restarted process must resume from its checkpoint", node)
 }

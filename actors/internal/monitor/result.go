@@ -96,14 +96,6 @@ func (m *Monitor) coarseGrid() bool {
 	return !m.Encoding.Lossless() && near/m.Encoding.Scale >= m.Tolerance
 }
 
-// Fail ends the run without a result.
-func (m *Monitor) Fail(err error) {
-	if !m.ended() {
-		m.failure = err
-		m.leave()
-	}
-}
-
 func (m *Monitor) finish(r *problem.Result) {
 	r.Iterations, r.History, r.Events, r.Notes = m.Order.Done, m.History, m.Events, m.Notes
 	r.Settings.Model = m.Model
@@ -113,11 +105,3 @@ func (m *Monitor) finish(r *problem.Result) {
 	m.result = r
 	m.leave()
 }
-
-func (m *Monitor) ended() bool { return m.result != nil || m.failure != nil }
-
-// Finished reports whether the run has ended and the nodes have been told.
-func (m *Monitor) Finished() bool { return m.ended() && len(m.leaving.untold) == 0 }
-
-// Result returns the outcome of a run that has ended.
-func (m *Monitor) Result() (*problem.Result, error) { return m.result, m.failure }

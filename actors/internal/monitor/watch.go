@@ -16,8 +16,6 @@ const (
 	firstPoll = 32
 	// rarestPoll, in the same units, is long enough to spare a slow network.
 	rarestPoll = 24
-	// flagsPerLeg is more exchanges than any leg has.
-	flagsPerLeg = 16 * protocol.MaxLeg
 )
 
 // longestPoll bounds the wait between polls, so that a node which counts as silent
@@ -33,7 +31,17 @@ type watch struct {
 	progressed time.Duration // when a node last reported or raised its flag
 	retry      protocol.Backoff
 	nodes      []sighting
+	presence   []presence // by address
 }
+
+// presence is what the monitor knows of a node since it last started.
+type presence uint8
+
+const (
+	unheard   presence = iota
+	dismissed          // unheard, and told to stop before that start
+	heard
+)
 
 // sighting is the last that was heard of a node.
 type sighting struct {
@@ -56,7 +64,9 @@ func (w *watch) reported(retryAfter time.Duration) {
 	w.retry.Reset(w.now, 2*retryAfter)
 }
 
-func (w *watch) heard(node int) { w.nodes[node].at = w.now }
+func (w *watch) heard(node int, address transport.Address) {
+	w.nodes[node].at, w.presence[address] = w.now, heard
+}
 
 func (w *watch) status(node int, status protocol.Status) {
 	if status.Flag != w.nodes[node].status.Flag {
@@ -96,20 +106,31 @@ func (m *Monitor) stall() {
 			silent = append(silent, m.addresses[node])
 		}
 	}
-	if m.DropSilent && len(silent) > 0 && len(silent) < len(m.net.Nodes) {
+	excuse := m.excuse(silent)
+	if m.DropSilent && excuse == "" && len(silent) > 0 && len(silent) < len(m.net.Nodes) {
 		m.drop(silent)
 		return
 	}
 	note := fmt.Sprintf("nothing moved for %v, though every node answers: a link between two of them is down", m.StallAfter)
 	if len(silent) > 0 {
-		const mostNamed = 20
-		note = fmt.Sprintf("nothing moved for %v; silent: %q", m.StallAfter, m.ids(silent[:min(len(silent), mostNamed)]))
-		if len(silent) > mostNamed {
-			note += fmt.Sprintf(" and %d more", len(silent)-mostNamed)
-		}
+		note = fmt.Sprintf("nothing moved for %v; silent: %s%s", m.StallAfter, m.some(silent), excuse)
 	}
 	m.Halt(problem.Stalled, note)
 	m.result.Waiting = m.waiting(silent)
+}
+
+// excuse says why some of the silent nodes are likely to be well, and so must not be dropped.
+func (m *Monitor) excuse(silent []transport.Address) string {
+	anyIs := func(p presence) bool {
+		return slices.ContainsFunc(silent, func(a transport.Address) bool { return m.watch.presence[a] == p })
+	}
+	switch {
+	case anyIs(dismissed):
+		return "; they were told to stop before the run was resumed, so none is dropped: start their processes again, or start afresh without them"
+	case anyIs(unheard) && m.Refusing != nil && m.Refusing():
+		return "; they were never heard, and may be the senders of refused packets, so none is dropped"
+	}
+	return ""
 }
 
 // waiting lists who waits for whom, nearest the cause first. silent is sorted.
@@ -135,29 +156,19 @@ func (m *Monitor) waiting(silent []transport.Address) (waits []problem.Wait) {
 	return waits
 }
 
-// drop starts again on the surviving network. Nodes stalled at different flags,
-// so only a fresh start gives an answer that does not depend on when.
-func (m *Monitor) drop(silent []transport.Address) {
-	before := m.roster
-	for _, id := range m.ids(silent) {
-		m.noteEvent("lost", id)
+// some lists the first few of the nodes, and counts the rest.
+func (m *Monitor) some(addresses []transport.Address) string {
+	const mostNamed = 20
+	if len(addresses) > mostNamed {
+		return fmt.Sprintf("%q and %d more", m.ids(addresses[:mostNamed]), len(addresses)-mostNamed)
 	}
-	m.Lost = append(m.Lost, silent...)
-	if m.enrol() == nil {
-		m.setUp(m.Flag + uint32(16*m.Order.Done) + flagsPerLeg)
-		return
-	}
-	var unserved []problem.Unserved // all sinks or all sources are gone
-	for _, i := range before.net.Sources() {
-		unserved = append(unserved, problem.Unserved{Source: before.net.Nodes[i].ID, Cause: problem.NoPath, Detail: "it or every sink is lost"})
-	}
-	m.finish(problem.NewInfeasible(before.net, before.model, unserved))
+	return fmt.Sprintf("%q", m.ids(addresses))
 }
 
 func (m *Monitor) ids(addresses []transport.Address) []string {
 	var ids []string
 	for _, address := range addresses {
-		if address >= 0 && int(address) < len(m.Net.Nodes) {
+		if !m.isStranger(address) {
 			ids = append(ids, m.Net.Nodes[address].ID)
 		}
 	}

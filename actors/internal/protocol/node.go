@@ -44,6 +44,7 @@ type Node struct {
 
 	order  Order
 	setup  *Setup
+	undo   *Undo // of a provisional leg
 	report Report
 	values []float64 // the report of the latest leg
 	early  []*transport.Message
@@ -78,6 +79,8 @@ func (n *Node) Receive(m *transport.Message) error {
 		n.post.toMonitor(KindStopped, m.Flag, nil).sendUncounted()
 	case m.Kind == KindPoll && n.barrier != nil:
 		n.tell(n.order.Leg, n.barrier.Status())
+	case m.Kind == KindPoll: // it has reported, in a life that it does not remember
+		n.refuse(m.Flag, OutOfStep)
 	case m.Kind == KindOrder:
 		if order, ok := ParseOrder(m); ok && !n.stopped {
 			return n.obey(order)
@@ -91,6 +94,8 @@ func (n *Node) Receive(m *transport.Message) error {
 
 func (n *Node) obey(order Order) error {
 	switch {
+	case order.Leg == n.order.Leg && order.Iterations != n.order.Iterations: // a leg of another run
+		n.refuse(order.Leg, OutOfStep)
 	case order.Leg == n.order.Leg && !n.running:
 		n.post.toMonitor(KindReport, order.Leg, n.values).Repeat()
 	case order.Leg <= n.order.Leg:
@@ -117,6 +122,9 @@ func (n *Node) tell(leg uint32, status Status) {
 }
 
 func (n *Node) begin(order Order) error {
+	if err := n.undoProvisional(&order); err != nil {
+		return err
+	}
 	if order.Setup != nil {
 		// A barrier from before may have ignored what the peers have sent for the new one.
 		n.setup, n.replaying = order.Setup, n.replaying || n.barrier != nil

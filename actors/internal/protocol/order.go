@@ -17,6 +17,8 @@ type Order struct {
 	Leg        uint32 // from 1
 	Done       int    // iterations of the run before this leg
 	Iterations int
+	// Provisional says that the leg is reported but then undone, if another follows.
+	Provisional bool
 
 	// NewStage starts on a new convex problem, from the current iterates. The
 	// next four fields count only then.
@@ -57,7 +59,7 @@ const (
 // Append adds the order's values, all but Leg, to those given.
 func (o *Order) Append(values []float64) []float64 {
 	switches := 0
-	for bit, on := range [...]bool{o.NewStage, o.Priced, o.Keep, o.Recall} {
+	for bit, on := range [...]bool{o.NewStage, o.Priced, o.Keep, o.Recall, o.Provisional} {
 		if on {
 			switches |= 1 << bit
 		}
@@ -79,7 +81,7 @@ func ParseOrder(m *transport.Message) (o Order, ok bool) {
 	on := func(bit int) bool { return int(v[2])>>bit&1 == 1 }
 	o = Order{
 		Leg: m.Flag, Done: int(v[0]), Iterations: int(v[1]),
-		NewStage: on(0), Priced: on(1), Keep: on(2), Recall: on(3), Pricing: Pricing(v[3]),
+		NewStage: on(0), Priced: on(1), Keep: on(2), Recall: on(3), Provisional: on(4), Pricing: Pricing(v[3]),
 	}
 	if v = v[orderFields:]; len(v) == 0 {
 		return o, true

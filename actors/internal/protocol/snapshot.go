@@ -10,11 +10,45 @@ type Snapshot struct {
 	History History
 	Report  []float64
 	Counts  Counts
+	Undo    *Undo // nil unless the leg was provisional
+}
+
+// Undo is what a node was before a provisional leg. It never changes.
+type Undo struct {
+	Program         []byte // nil if the leg set the node up, as the next then does again
+	Messages, Bytes float64
+}
+
+// undoProvisional comes before each leg. It undoes the last if that was provisional,
+// and prepares to undo the next. Flags go on rising, so that values of the two legs
+// cannot be confused.
+func (n *Node) undoProvisional(next *Order) (err error) {
+	if undo := n.undo; undo != nil {
+		n.undo, n.post.Messages, n.post.Bytes = nil, undo.Messages, undo.Bytes
+		if next.Setup == nil {
+			n.replaying = true // the new barrier lacks what came early
+			err = n.load(undo.Program, n.barrier.Save())
+		}
+	}
+	if err != nil || !next.Provisional {
+		return err
+	}
+	n.undo = &Undo{Messages: n.post.Messages, Bytes: n.post.Bytes}
+	if next.Setup == nil {
+		n.undo.Program, err = n.program.Save()
+	}
+	return err
+}
+
+func (n *Node) load(program []byte, history History) error {
+	n.program, n.barrier = n.config.Build(n.setup, &n.post)
+	n.barrier.Load(history)
+	return n.program.Load(program)
 }
 
 func (n *Node) snapshot() (*Snapshot, error) {
 	program, err := n.program.Save()
-	return &Snapshot{n.order, n.setup, program, n.barrier.Save(), slices.Clone(n.values), n.post.Counts}, err
+	return &Snapshot{n.order, n.setup, program, n.barrier.Save(), slices.Clone(n.values), n.post.Counts, n.undo}, err
 }
 
 // ResumeNode returns a node that goes on from a snapshot, together with its peers.
@@ -24,10 +58,8 @@ func ResumeNode(c Config, s *Snapshot) (*Node, error) {
 	if s.Setup == nil {
 		return n, nil
 	}
-	n.order, n.setup, n.values = s.Order, s.Setup, slices.Clone(s.Report)
-	n.program, n.barrier = c.Build(s.Setup, &n.post)
-	n.barrier.Load(s.History)
-	return n, n.program.Load(s.Program)
+	n.order, n.setup, n.values, n.undo = s.Order, s.Setup, slices.Clone(s.Report), s.Undo
+	return n, n.load(s.Program, s.History)
 }
 
 // RestoreNode is [ResumeNode] for a node whose peers may have gone on. It repeats
