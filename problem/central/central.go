@@ -22,9 +22,12 @@ const DefaultTolerance = 1e-6
 
 // Options say how to solve. The zero value works.
 type Options struct {
-	// Tolerance bounds the gap and the violation of a converged result. A linear
-	// program is solved to its vertex whatever it is.
+	// Tolerance bounds the gap and the violation of a converged result, also beside
+	// the size of its objective and of each source's demand. A linear program is
+	// solved to its vertex whatever it is.
 	Tolerance float64
+	// Routes says which of the routings within the tolerance to return.
+	Routes problem.Routes
 	// Progress is called after every run of CLP or CBC. It must return quickly.
 	Progress func(problem.Progress)
 }
@@ -43,7 +46,7 @@ func Solve(ctx context.Context, net *problem.Network, m problem.Model, options O
 	if err != nil {
 		return nil, err
 	}
-	result.Settings.Method, result.Settings.Tolerance = "central", r.Tolerance
+	result.Settings.Method, result.Settings.Tolerance, result.Settings.Routes = "central", r.Tolerance, r.Routes
 	result.Iterations, result.History, result.Notes = r.runs, r.history, r.notes
 	result.Seconds = time.Since(r.started).Seconds()
 	return result, nil
@@ -78,11 +81,11 @@ func newRun(net *problem.Network, m problem.Model, options Options) (*run, error
 	if !(options.Tolerance >= 0) || math.IsInf(options.Tolerance, 1) {
 		return nil, problem.Invalidf("tolerance must be finite and at least 0, not %v", options.Tolerance)
 	}
-	if err := Check(net, m); err != nil {
+	if err := cmp.Or(options.Routes.Validate(), Check(net, m)); err != nil {
 		return nil, err
 	}
-	options.Tolerance = cmp.Or(options.Tolerance, DefaultTolerance)
-	session, err := coin.NewSession()
+	options.Tolerance, options.Routes = cmp.Or(options.Tolerance, DefaultTolerance), cmp.Or(options.Routes, problem.FewRoutes)
+	session, err := coin.NewSession(solverTolerances(net, m))
 	return &run{Options: options, net: net, model: m, session: session, started: time.Now(), bound: math.Inf(-1)}, err
 }
 
@@ -111,12 +114,11 @@ func (r *run) solve(ctx context.Context) (*problem.Result, error) {
 	case err != nil:
 		return nil, err
 	}
-	result := r.result(problem.Converged)
-	if !(max(result.Gap, result.MaxViolation) <= r.Tolerance) {
-		result.Status = problem.Limit
+	if !r.proven(r.best, r.bound) {
 		r.note("The precision of CLP and CBC did not reach the tolerance of %g on this problem.", r.Tolerance)
+		return r.result(problem.Limit), nil
 	}
-	return result, nil
+	return r.result(problem.Converged), nil
 }
 
 func (r *run) result(status problem.Status) *problem.Result {

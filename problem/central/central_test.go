@@ -19,11 +19,17 @@ func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 var long = os.Getenv("ADALNET_LONG") != ""
 
+// solve returns an optimum, with whatever routes.
 func solve(t *testing.T, net *problem.Network, m problem.Model) *problem.Result {
+	t.Helper()
+	return solveWith(t, net, m, central.Options{Routes: problem.AnyRoutes})
+}
+
+func solveWith(t *testing.T, net *problem.Network, m problem.Model, options central.Options) *problem.Result {
 	t.Helper()
 	problemtest.RequireTool(t, "clp")
 	problemtest.RequireTool(t, "cbc")
-	result, err := central.Solve(t.Context(), net, m, central.Options{})
+	result, err := central.Solve(t.Context(), net, m, options)
 	if err != nil {
 		t.Fatalf("%+v: %v", m, err)
 	}

@@ -14,7 +14,7 @@ import (
 // which for avar is (10). α or u is left out where its limit on y cannot bind.
 func (f *formulation) addRisk() {
 	e, constant := f.envelope, 0.0
-	for _, i := range f.net.Sources() {
+	for _, i := range f.sources {
 		f.Columns[f.rate[i]].Cost -= e.MeanWeight // mean G = min_rate − r
 		constant += e.MeanWeight * f.net.Nodes[i].MinRate
 		if e.WeighsSamples() && !e.Hard() {
@@ -56,7 +56,7 @@ func (f *formulation) addUtility() {
 	case f.model.Utility == problem.Log:
 		f.addLogs(sigma)
 	default:
-		for _, i := range f.net.Sources() {
+		for _, i := range f.sources {
 			f.Columns[f.rate[i]].Cost -= sigma
 		}
 	}
@@ -67,10 +67,19 @@ func (f *formulation) addUtility() {
 func (f *formulation) addLevel(reward float64) (level int, rows []int) {
 	level = f.AddColumn(lp.Column{Name: "level", Lower: -1, Upper: 1, Cost: -reward})
 	rows = make([]int, len(f.net.Nodes))
-	for _, i := range f.net.Sources() {
+	for _, i := range f.sources {
 		rows[i] = f.AddRow(label("least", i), []lp.Term{{Column: f.rate[i], Weight: 1}, {Column: level, Weight: -1}}, lp.AtLeast, 0)
 	}
 	return level, rows
+}
+
+// eachShare calls visit with the column of every usable link.
+func (f *formulation) eachShare(visit func(link int, share *lp.Column)) {
+	for l, column := range f.share {
+		if column != absent {
+			visit(l, &f.Columns[column])
+		}
+	}
 }
 
 // eachShareInto calls visit with the column of every usable link into a sink.
@@ -82,12 +91,12 @@ func (f *formulation) eachShareInto(sink int, visit func(link int, share *lp.Col
 	}
 }
 
-// chargeTime makes time spent sending to a sink cost κ·weight, unless the sink
-// is forced open. With a weight of 1 this is (12).
+// chargeTime makes time spent sending to a sink cost κ·weight times its site's cost,
+// unless the sink is forced open. With a weight of 1 this is (12).
 func (f *formulation) chargeTime(weight func(sink int) float64) {
-	for _, j := range f.net.Sinks() {
+	for _, j := range f.sinks {
 		if !f.open[j] {
-			cost := f.model.Kappa * weight(j)
+			cost := f.model.Kappa * f.net.Nodes[j].SiteCost() * weight(j)
 			f.eachShareInto(j, func(_ int, share *lp.Column) { share.Cost = cost })
 		}
 	}
@@ -95,15 +104,20 @@ func (f *formulation) chargeTime(weight func(sink int) float64) {
 
 func evenly(int) float64 { return 1 }
 
-// chargeSinks gives each sink that may be used or not a binary column z of the
-// given cost, with T ≤ z on each of its links: (11).
-func (f *formulation) chargeSinks(cost float64) {
+// chargeSinks gives each sink that may be used or not a binary column z that costs
+// price times its site's cost, with T ≤ z on each of its links: (11).
+func (f *formulation) chargeSinks(price float64) {
 	f.install = make([]int, len(f.net.Nodes))
 	for j := range f.install {
 		f.install[j] = absent
 	}
 	var count []lp.Term
-	for _, j := range f.net.Sinks() {
+	forced := 0.0
+	for _, j := range f.sinks {
+		cost := price * f.net.Nodes[j].SiteCost()
+		if f.open[j] {
+			forced += cost
+		}
 		if f.open[j] || f.closed[j] {
 			continue
 		}
@@ -116,13 +130,12 @@ func (f *formulation) chargeSinks(cost float64) {
 	if f.model.MaxSinks > 0 {
 		f.AddRow("sinks", count, lp.AtMost, float64(f.model.MaxSinks-len(f.model.Open)))
 	}
-	f.addConstant("open_sinks", cost*float64(len(f.model.Open)))
+	f.addConstant("open_sinks", forced)
 }
 
 // installed reports whether a solution lets a node receive. A fractional z does.
 func (f *formulation) installed(node int, values []float64) bool {
-	const off = 1e-8
-	return f.install == nil || f.install[node] == absent || values[f.install[node]] > off
+	return f.install == nil || f.install[node] == absent || values[f.install[node]] > 10*f.precision
 }
 
 // fixSinks fixes every z at its value in a solution, and returns how to free them.

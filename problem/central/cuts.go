@@ -1,6 +1,7 @@
 package central
 
 import (
+	"cmp"
 	"math"
 
 	"adalnet/problem/central/internal/coin"
@@ -10,8 +11,8 @@ import (
 const (
 	// leastRate is the smallest rate that counts as positive under log utility.
 	leastRate = 1e-10
-	// shallowestCut is the least violation that a solver is sure to notice.
-	shallowestCut = 3 * coin.Precision
+	// shallowestCut, times a solver's precision, is the least violation that it is sure to notice.
+	shallowestCut = 3
 	// tangentRatio spaces the tangents of the logarithm on the way down to 0.
 	tangentRatio = 4
 )
@@ -31,19 +32,20 @@ func (f *formulation) curved() bool { return f.logs != nil || f.cones != nil }
 func (f *formulation) cut(values []float64, tolerance float64) bool {
 	rows := len(f.Rows)
 	if f.logs != nil {
-		allowed := tolerance * max(1, math.Abs(f.Cost(values))) / (f.model.Sigma * float64(len(f.logs)))
+		scale := cmp.Or(f.objectiveScale, f.model.ObjectiveScale(f.net, f.Cost(values)))
+		allowed := tolerance * scale / (f.model.Sigma * float64(len(f.logs)))
 		for k := range f.logs {
-			f.cutLog(&f.logs[k], values, max(allowed, shallowestCut))
+			f.cutLog(&f.logs[k], values, max(allowed, shallowestCut*f.precision))
 		}
 	}
 	for _, c := range f.cones {
-		f.cutCone(c, values, tolerance)
+		f.cutCone(c, values, tolerance*f.precision/coin.Precision)
 	}
 	return len(f.Rows) > rows
 }
 
 func (f *formulation) addLogs(reward float64) {
-	for _, i := range f.net.Sources() {
+	for _, i := range f.sources {
 		best := leastRate
 		for _, l := range f.net.Out(i) {
 			best = max(best, f.net.MeanRate(l))

@@ -53,6 +53,9 @@ func TestEverySolverReadsTheExport(t *testing.T) {
 	net := network(t, map[string]float64{a: 0.2, b: 0.1, c: 0.1},
 		link{a, b, []float64{0.9, 0.3, 1}}, link{a, "RHS", []float64{0.5, 0.6, 0.1}}, link{b, "RHS", []float64{1, 1, 0.7}},
 		link{c, "\x00\xff", []float64{1, 0.9, 0.8}}, link{c, b, []float64{1. / 3, 1, 1}}, link{c, "unheard", []float64{0, 0, 0}})
+	for k, j := range net.Sinks() {
+		net.Nodes[j].Cost = new(0.5 + float64(k))
+	}
 	for name, set := range map[string]func(*problem.Model){
 		"avar":          func(m *problem.Model) { m.Beta = 0.5 },
 		"semideviation": func(m *problem.Model) { m.Risk, m.TotalRate = "semideviation", 1 },

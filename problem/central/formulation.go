@@ -3,6 +3,7 @@ package central
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"adalnet/problem"
 	"adalnet/problem/central/internal/lp"
@@ -22,13 +23,20 @@ type formulation struct {
 	model        problem.Model
 	envelope     problem.Envelope
 	open, closed []bool
+	precision    float64 // to which the solvers meet its constraints
+	// sources and sinks are those whose constraints and costs it holds: all, or a region's.
+	sources, sinks []int
 
 	share []int // the column of T, by link
 	// All that follow are by node index.
 	rate      []int   // the column of r
 	demands   [][]int // the rows that a lower min_rate would ease
+	samples   [][]int // the rows that bound the excess of a sample
 	shortfall []int   // in an elastic program, the column that eases them
 	install   []int   // the binary column z of a sink, or absent
+
+	// objectiveScale, if not 0, stands in for the size of a cost that is no longer the model's.
+	objectiveScale float64
 
 	logs  []logUtility
 	cones []cone
@@ -36,14 +44,27 @@ type formulation struct {
 
 // newConstraints returns the model's constraints on a routing, with no cost yet.
 func newConstraints(net *problem.Network, m problem.Model) *formulation {
+	return newRegionConstraints(net, m, slices.Concat(net.Sources(), net.Sinks()))
+}
+
+// newRegionConstraints returns the constraints of the given nodes, on every link that they touch.
+func newRegionConstraints(net *problem.Network, m problem.Model, nodes []int) *formulation {
 	f := &formulation{
-		net: net, model: m, envelope: m.Envelope(net.Samples),
-		rate: make([]int, len(net.Nodes)), demands: make([][]int, len(net.Nodes)),
+		net: net, model: m, envelope: m.Envelope(net.Samples), precision: precisionFor(leastDemand(net, m)),
+		rate: make([]int, len(net.Nodes)), demands: make([][]int, len(net.Nodes)), samples: make([][]int, len(net.Nodes)),
 	}
 	f.open, f.closed = m.Forced(net)
-	f.addShares()
+	inside := make([]bool, len(net.Nodes))
+	for _, node := range nodes {
+		if inside[node] = true; net.IsSink(node) {
+			f.sinks = append(f.sinks, node)
+		} else {
+			f.sources = append(f.sources, node)
+		}
+	}
+	f.addShares(inside)
 	var rates []lp.Term
-	for _, i := range net.Sources() {
+	for _, i := range f.sources {
 		f.addSource(i)
 		rates = append(rates, lp.Term{Column: f.rate[i], Weight: 1})
 	}
@@ -92,11 +113,11 @@ func label(kind string, indexes ...int) string {
 	return kind
 }
 
-func (f *formulation) addShares() {
+func (f *formulation) addShares(inside []bool) {
 	f.share = make([]int, len(f.net.Links))
 	for l, link := range f.net.Links {
 		f.share[l] = absent
-		if f.net.MeanRate(l) > 0 && !f.closed[link.To] {
+		if (inside[link.From] || inside[link.To]) && f.net.MeanRate(l) > 0 && !f.closed[link.To] {
 			f.share[l] = f.AddColumn(lp.Column{Name: label("T", link.From, link.To), Upper: 1})
 		}
 	}
@@ -154,7 +175,9 @@ func (f *formulation) addSampleRow(i, n int, allowances ...int) int {
 	for _, column := range allowances {
 		terms = append(terms, lp.Term{Column: column, Weight: 1})
 	}
-	return f.AddRow(label("sample", i, n), terms, lp.AtLeast, side)
+	row := f.AddRow(label("sample", i, n), terms, lp.AtLeast, side)
+	f.samples[i] = append(f.samples[i], row)
+	return row
 }
 
 // reach is a size that no column exceeds at an optimum. An excess is at most a
@@ -170,7 +193,7 @@ func (f *formulation) reach() float64 {
 // routing reads the shares from a solution. It drops the solver's dust, which
 // would count as the use of a sink, and keeps every source within its time.
 func (f *formulation) routing(values []float64) problem.Routing {
-	const dust, relativeDust = 1e-13, 1e-9
+	const relativeDust = 1e-4 // of the precision, where all shares are small
 	routing := make(problem.Routing, len(f.net.Links))
 	largest := 0.0
 	for l, column := range f.share {
@@ -182,7 +205,7 @@ func (f *formulation) routing(values []float64) problem.Routing {
 	for _, i := range f.net.Sources() {
 		busy := 0.0
 		for _, l := range f.net.Out(i) {
-			if routing[l] < max(dust, relativeDust*largest) {
+			if routing[l] < f.precision*max(relativeDust, largest) {
 				routing[l] = 0
 			}
 			busy += routing[l]

@@ -12,9 +12,9 @@ import (
 	"adalnet/problem/central/internal/lp"
 )
 
-// slackness is how much the elastic program eases every demand for free. It
-// keeps sources that are only just served from getting a price.
-const slackness = 10 * coin.Precision
+// slackness, times its precision, is how much the elastic program eases every
+// demand for free. It keeps sources that are only just served from getting a price.
+const slackness = 10
 
 var errUndecided = errors.New("the solver calls the problem infeasible, but it is too near to feasible to prove that")
 
@@ -23,7 +23,7 @@ func newElastic(net *problem.Network, m problem.Model) *formulation {
 	f := newConstraints(net, m)
 	f.shortfall = make([]int, len(net.Nodes))
 	for _, i := range net.Sources() {
-		f.shortfall[i] = f.AddColumn(lp.Column{Name: label("short", i), Lower: slackness, Upper: math.Inf(1), Cost: 1})
+		f.shortfall[i] = f.AddColumn(lp.Column{Name: label("short", i), Lower: slackness * f.precision, Upper: math.Inf(1), Cost: 1})
 		for _, row := range f.demands[i] {
 			f.Rows[row].Terms = append(f.Rows[row].Terms, lp.Term{Column: f.shortfall[i], Weight: 1})
 		}
@@ -58,7 +58,7 @@ func (r *run) bottlenecks(ctx context.Context) ([]problem.Unserved, error) {
 
 func (f *formulation) shortSources(values []float64) []int {
 	return slices.DeleteFunc(slices.Clone(f.net.Sources()), func(i int) bool {
-		return values[f.shortfall[i]] <= slackness+coin.Precision
+		return values[f.shortfall[i]] <= (slackness+1)*f.precision
 	})
 }
 

@@ -20,12 +20,13 @@ const (
 )
 
 // precision is how far cutting planes go.
-func (r *run) precision() float64 { return max(r.Tolerance/cutMargin, shallowestCut) }
+func (r *run) precision() float64 { return max(r.Tolerance/cutMargin, shallowestCut*coin.Precision) }
 
 // candidate is a routing with its figures under the run's model.
 type candidate struct {
 	routing problem.Routing
 	problem.Score
+	violation float64 // the larger of MaxViolation and the starvation of any source
 }
 
 // beats prefers the lower objective among routings that are within the
@@ -34,8 +35,8 @@ func (c candidate) beats(other candidate, tolerance float64) bool {
 	switch {
 	case c.routing == nil || other.routing == nil:
 		return c.routing != nil
-	case max(c.MaxViolation, other.MaxViolation) > tolerance:
-		return c.MaxViolation < other.MaxViolation
+	case max(c.violation, other.violation) > tolerance:
+		return c.violation < other.violation
 	}
 	return c.Objective <= other.Objective
 }
@@ -71,8 +72,9 @@ func (r *run) relaxed(ctx context.Context, f *formulation, observe observer) (co
 func (r *run) mixed(ctx context.Context, f *formulation, cutoff float64, observe observer) ([]float64, error) {
 	var best []float64
 	var tried [][]bool
+	limits := coin.Limits{Gap: r.Tolerance / 2, Scale: r.model.ObjectiveScale(r.net, 0), Cutoff: cutoff}
 	for {
-		master, err := r.session.Branch(ctx, &f.Program, r.Tolerance/2, cutoff)
+		master, err := r.session.Branch(ctx, &f.Program, limits)
 		r.runs++
 		observe(master.Values, master.Bound)
 		if err != nil || !f.curved() {
@@ -101,7 +103,7 @@ func (r *run) mixed(ctx context.Context, f *formulation, cutoff float64, observe
 		case best == nil || f.Cost(fixed.Values) < f.Cost(best):
 			best = fixed.Values
 		}
-		if problem.Gap(f.Cost(best), master.Bound) <= r.Tolerance/2 {
+		if r.gap(f.Cost(best), master.Bound) <= r.Tolerance/2 {
 			return best, nil
 		}
 	}
@@ -142,5 +144,6 @@ func (r *run) trackRoutings(f *formulation, stage string) observer {
 
 func (r *run) score(f *formulation, values []float64) candidate {
 	routing := f.routing(values)
-	return candidate{routing, problem.Evaluate(r.net, r.model, routing)}
+	score := problem.Evaluate(r.net, r.model, routing)
+	return candidate{routing, score, max(score.MaxViolation, score.Starvation(r.net, r.model))}
 }

@@ -46,9 +46,9 @@ func TestAFailingSolverIsAnError(t *testing.T) {
 	problemtest.RequireTool(t, "clp")
 	genuine, _ := exec.LookPath("clp")
 	for script, want := range map[string]string{
-		"echo out of memory; exit 7": "out of memory",
-		"kill -KILL $$":              "crashed",
-		"true":                       "no readable solution",
+		"echo out of; echo memory; exit 7": "out of | memory",
+		"kill -KILL $$":                    "crashed",
+		"true":                             "no readable solution",
 		"echo Optimal >status.txt; echo short >values.bin":          "6 bytes",
 		genuine + ` "$@"; echo Stopped on difficulties >status.txt`: "difficulties",
 		// Infeasibility is not taken on the solver's word.
@@ -58,6 +58,24 @@ func TestAFailingSolverIsAnError(t *testing.T) {
 		if _, err := central.Solve(t.Context(), chain(t, 0.1, 0.1), problem.DefaultModel(), central.Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v, want %q", script, err, want)
 		}
+	}
+}
+
+func TestCLPGetsASecondTryAfterDifficulties(t *testing.T) {
+	genuine := problemtest.RequireTool(t, "clp")
+	fake(t, "clp", "[ -e tried ] && exec "+genuine+` "$@"; : >tried; echo Stopped on difficulties >status.txt; : >values.bin`)
+	if got := solve(t, chain(t, 0.6, 0.6), problem.DefaultModel()); got.Status != problem.Infeasible {
+		t.Errorf("status %s", got.Status)
+	}
+}
+
+func TestCBCThatDoesNotStateItsGapIsTakenToHaveUsedIt(t *testing.T) {
+	fake(t, "cbc", problemtest.RequireTool(t, "cbc")+` "$@" | grep -v Cbc0011I`)
+	const tolerance = 0.2
+	m := model(func(m *problem.Model) { m.Select, m.Kappa = problem.Exact, 10 })
+	got := solveWith(t, chain(t, 0.1, 0.1), m, central.Options{Tolerance: tolerance})
+	if allowed := tolerance / 4 * got.Objective; got.Status != problem.Converged || got.LowerBound > got.Objective-allowed {
+		t.Errorf("%s at %g with a bound of %g, though CBC may stop %g short", got.Status, got.Objective, got.LowerBound, allowed)
 	}
 }
 

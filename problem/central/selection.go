@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	reweightSettled = 1e-4 // reweighting ends when no sink's time moves by more
+	reweightSettled = 1e-3 // reweighting ends when no sink's time moves by more than this part of ε
 	maxReweightings = 30
 	// cutoffMargin keeps the known solution itself within CBC's cutoff.
 	cutoffMargin = 1e-4
@@ -22,6 +22,19 @@ const (
 // optimise leaves the model's solution in r.best and r.bound.
 func (r *run) optimise(ctx context.Context) error {
 	f := newFormulation(r.net, r.model)
+	if err := r.selectSinks(ctx, f); err != nil || r.Routes == problem.AnyRoutes || !r.proven(r.best, r.bound) {
+		return err
+	}
+	switch err := r.fewRoutes(ctx, f); { // whatever happens, the best routing stays proven
+	case stoppedEarly(err):
+		r.note("The run was stopped while it looked for fewer routes with more room to spare.")
+	case err != nil:
+		r.note("CLP failed while it looked for fewer routes with more room to spare: %v.", err)
+	}
+	return nil
+}
+
+func (r *run) selectSinks(ctx context.Context, f *formulation) error {
 	if r.model.Select == problem.L1 {
 		f.chargeTime(evenly)
 		_, err := r.relaxed(ctx, f, r.track(f, "l1"))
@@ -31,7 +44,8 @@ func (r *run) optimise(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	kept := f.closeUnused(received)
+	f.chargeTime(func(int) float64 { return 0 })
+	kept := f.keepSinks(func(j int) bool { return received[j] > 0 || f.open[j] })
 	tooMany := r.model.MaxSinks > 0 && kept > r.model.MaxSinks
 	if !tooMany {
 		if err := r.route(ctx, f); err != nil || r.model.Select == problem.Reweight {
@@ -43,19 +57,14 @@ func (r *run) optimise(ctx context.Context) error {
 	return r.selectExactly(ctx)
 }
 
-// closeUnused makes the sinks that receive anything free and closes the others.
-// It returns how many stay.
-func (f *formulation) closeUnused(received []float64) (kept int) {
-	for _, j := range f.net.Sinks() {
-		used := received[j] > 0 || f.open[j]
-		if used {
-			kept++
+// keepSinks lets only the sinks that keep accepts receive, and returns how many those are.
+func (f *formulation) keepSinks(keep func(sink int) bool) (kept int) {
+	for _, j := range f.sinks {
+		most := 0.0
+		if keep(j) {
+			kept, most = kept+1, 1
 		}
-		f.eachShareInto(j, func(_ int, share *lp.Column) {
-			if share.Cost = 0; !used {
-				share.Upper = 0
-			}
-		})
+		f.eachShareInto(j, func(_ int, share *lp.Column) { share.Upper = most })
 	}
 	return kept
 }
@@ -68,10 +77,18 @@ func (r *run) route(ctx context.Context, f *formulation) error {
 	}
 	// The bound holds for routings over the kept sinks, and so over those it uses.
 	r.best = r.score(f, solution.Values)
-	r.bound = solution.Bound + r.model.Kappa*r.best.SinkCost
+	r.bound = solution.Bound + r.fixedCost(r.best)
 	last := &r.history[len(r.history)-1]
 	last.LowerBound, last.Gap = r.bound, problem.Gap(last.Objective, r.bound)
 	return nil
+}
+
+// fixedCost returns the part of a routing's objective that a program over its sinks lacks.
+func (r *run) fixedCost(c candidate) float64 {
+	if r.model.Select == problem.L1 {
+		return 0
+	}
+	return r.model.Kappa * c.SinkCost
 }
 
 // selectExactly solves (11). Reweighting and the relaxation come before CBC, to
@@ -82,11 +99,11 @@ func (r *run) selectExactly(ctx context.Context) error {
 	if _, err := r.relaxed(ctx, f, r.track(f, "relax")); err != nil || !f.HasIntegers() {
 		return err
 	}
-	if r.best.MaxViolation <= r.precision() {
-		if problem.Gap(r.best.Objective, r.bound) <= r.Tolerance/2 {
+	if r.best.violation <= r.precision() {
+		if r.gap(r.best.Objective, r.bound) <= r.Tolerance/2 {
 			return nil
 		}
-		cutoff := r.best.Objective + cutoffMargin*max(1, math.Abs(r.best.Objective))
+		cutoff := r.best.Objective + cutoffMargin*r.model.ObjectiveScale(r.net, r.best.Objective)
 		if _, err := r.mixed(ctx, f, cutoff, r.track(f, "branch")); !errors.Is(err, coin.ErrInfeasible) {
 			return err
 		}
@@ -99,6 +116,7 @@ func (r *run) selectExactly(ctx context.Context) error {
 // weights have settled.
 func (r *run) reweight(ctx context.Context, f *formulation) ([]float64, error) {
 	received := make([]float64, len(r.net.Nodes))
+	epsilon := r.model.Epsilon(r.net)
 	f.chargeTime(evenly)
 	for range maxReweightings {
 		solution, err := r.relaxed(ctx, f, r.trackRoutings(f, "reweight"))
@@ -112,10 +130,10 @@ func (r *run) reweight(ctx context.Context, f *formulation) ([]float64, error) {
 				received[head] += share
 			}
 		}
-		if r.model.Kappa == 0 || floats.Distance(before, received, math.Inf(1)) <= reweightSettled {
+		if r.model.Kappa == 0 || floats.Distance(before, received, math.Inf(1)) <= reweightSettled*epsilon {
 			break
 		}
-		f.chargeTime(func(j int) float64 { return 1 / (problem.ReweightEpsilon + received[j]) })
+		f.chargeTime(func(j int) float64 { return 1 / (epsilon + received[j]) })
 	}
 	return received, nil
 }

@@ -32,8 +32,10 @@ func bestOverSubsets(t *testing.T, net *problem.Network, m problem.Model) float6
 	for subset := range 1 << len(net.Sinks()) {
 		fixed := m
 		fixed.Select, fixed.MaxSinks, fixed.Open, fixed.Closed = problem.L1, 0, nil, nil
+		sites := 0.0
 		for k, j := range net.Sinks() {
 			if subset>>k&1 == 1 {
+				sites += net.Nodes[j].SiteCost()
 				fixed.Open = append(fixed.Open, net.Nodes[j].ID)
 			} else {
 				fixed.Closed = append(fixed.Closed, net.Nodes[j].ID)
@@ -42,7 +44,7 @@ func bestOverSubsets(t *testing.T, net *problem.Network, m problem.Model) float6
 		if m.MaxSinks > 0 && len(fixed.Open) > m.MaxSinks || len(m.Open) > 0 && !slices.Contains(fixed.Open, m.Open[0]) {
 			continue
 		}
-		best = min(best, solve(t, net, fixed).Objective+m.Kappa*float64(len(fixed.Open)))
+		best = min(best, solve(t, net, fixed).Objective+m.Kappa*sites)
 	}
 	return best
 }
@@ -53,7 +55,7 @@ func TestSelectionAgainstEverySubset(t *testing.T) {
 		seeds = 150
 	}
 	for seed := range seeds {
-		net := problemtest.RandomNetwork(seed)
+		net := unequalNetwork(seed, 0)
 		if !long && len(net.Sinks()) > 3 {
 			continue // sixteen subsets take as long as all the rest
 		}
@@ -77,6 +79,17 @@ func TestSelectionAgainstEverySubset(t *testing.T) {
 					t.Errorf("seed %d: dust %+v", seed, share)
 				}
 			}
+		}
+	}
+}
+
+func TestADearSiteIsPassedOver(t *testing.T) {
+	net := network(t, map[string]float64{"s": 0.2}, link{"s", "dear", []float64{1}}, link{"s", "cheap", []float64{0.5}})
+	net.Nodes[1].Cost, net.Nodes[2].Cost = new(3.0), new(0.5)
+	for selection, want := range map[problem.Selection]float64{problem.L1: 0.02, problem.Reweight: 0.05, problem.Exact: 0.05} {
+		got := solve(t, net, model(func(m *problem.Model) { m.Select = selection }))
+		if got.Status != problem.Converged || math.Abs(got.Objective-want) > 1e-9 || !slices.Equal(got.SelectedSinks, []string{"cheap"}) {
+			t.Errorf("%s: %s at %g with %v", selection, got.Status, got.Objective, got.SelectedSinks)
 		}
 	}
 }

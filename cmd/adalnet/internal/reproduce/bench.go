@@ -29,9 +29,10 @@ type answer struct {
 	routing problem.Routing
 }
 
-// attempt solves a request, whatever status it ends in. Trials already fill the cores.
+// attempt solves a request, whatever status it ends in. Trials already fill the cores,
+// and the paper takes its routings as they come.
 func (b bench) attempt(request solver.Request) (answer, error) {
-	request.Actors.Workers = 1
+	request.Actors.Workers, request.Actors.Routes = 1, problem.AnyRoutes
 	result, err := solver.Solve(b.ctx, b.net, request)
 	if err = errors.Join(err, b.ctx.Err()); err != nil {
 		return answer{}, err

@@ -14,7 +14,7 @@ import (
 // Request says what to solve and how.
 type Request struct {
 	Model problem.Model
-	// Central solves on CLP and CBC. Of Actors, only Tolerance and Progress then count.
+	// Central solves on CLP and CBC. Of Actors, only Tolerance, Routes and Progress then count.
 	Central bool
 	// Timeout ends the run with status limit. Zero means never.
 	Timeout time.Duration
@@ -38,7 +38,7 @@ func Solve(ctx context.Context, net *problem.Network, request Request) (*problem
 		defer cancel()
 	}
 	if request.Central {
-		options := central.Options{Tolerance: request.Actors.Tolerance, Progress: request.Actors.Progress}
+		options := central.Options{Tolerance: request.Actors.Tolerance, Routes: request.Actors.Routes, Progress: request.Actors.Progress}
 		return central.Solve(ctx, net, request.Model, options)
 	}
 	return actors.Solve(ctx, net, request.Model, request.Actors)

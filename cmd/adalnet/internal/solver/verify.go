@@ -4,9 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
+	"strings"
 	"time"
 
+	"adalnet/actors"
 	"adalnet/problem"
 	"adalnet/problem/central"
 )
@@ -25,19 +28,19 @@ func Verify(ctx context.Context, net *problem.Network, result *problem.Result, t
 		return "Not verified: the result speaks of a network without the lost nodes.", nil
 	}
 	m, fixedCost, scope := certified(net, result)
-	reference, err := Solve(ctx, net, Request{Model: m, Central: true, Timeout: timeout})
+	reference, err := Solve(ctx, net, Request{Model: m, Central: true, Timeout: timeout, Actors: actors.Options{Routes: problem.AnyRoutes}})
 	if err != nil {
 		return "", err
 	}
 	switch reference.Status {
 	case problem.Converged:
-		return compare(result, reference.Objective+fixedCost, scope)
+		return compare(net, result, reference.Objective+fixedCost, scope)
 	case problem.Infeasible:
-		return compareInfeasible(result, scope)
+		return compareInfeasible(result, reference.Unserved, scope)
 	case problem.Interrupted:
 		return "", context.Canceled
 	}
-	return "", errors.New("the central method did not finish within its limit")
+	return "", errors.New("the central method did not reach its tolerance within its limits")
 }
 
 // certified returns the model that a result makes claims about, and what its
@@ -53,34 +56,53 @@ func certified(net *problem.Network, result *problem.Result) (m problem.Model, f
 	default:
 		m.Select, m.MaxSinks, m.Open, m.Closed = problem.L1, 0, result.SelectedSinks, nil
 		for _, j := range net.Sinks() {
-			if id := net.Nodes[j].ID; !slices.Contains(m.Open, id) {
-				m.Closed = append(m.Closed, id)
+			if sink := net.Nodes[j]; slices.Contains(m.Open, sink.ID) {
+				fixedCost += m.Kappa * sink.SiteCost()
+			} else {
+				m.Closed = append(m.Closed, sink.ID)
 			}
 		}
-		return m, m.Kappa * float64(len(m.Open)), " over the selected sinks"
+		return m, fixedCost, " over the selected sinks"
 	}
 	return m, 0, ""
 }
 
-func compare(result *problem.Result, optimum float64, scope string) (string, error) {
+func compare(net *problem.Network, result *problem.Result, optimum float64, scope string) (string, error) {
 	found := fmt.Sprintf("the central optimum%s is %.9g", scope, optimum)
+	scale := result.Settings.ObjectiveScale(net, optimum)
 	switch {
 	case result.Status == problem.Infeasible:
 		return "", fmt.Errorf("%w: it finds a routing that meets every constraint", ErrContradicted)
-	case result.LowerBound > optimum && problem.Gap(optimum, result.LowerBound) > central.DefaultTolerance:
+	case result.LowerBound-optimum > central.DefaultTolerance*scale:
 		return "", fmt.Errorf("%w: %s, below their lower bound of %.9g", ErrContradicted, found, result.LowerBound)
 	}
 	return fmt.Sprintf("Verified: %s; the difference is %+.2g (relative %.2g).",
-		found, result.Objective-optimum, problem.Gap(optimum, result.Objective)), nil
+		found, result.Objective-optimum, math.Abs(result.Objective-optimum)/scale), nil
 }
 
-func compareInfeasible(result *problem.Result, scope string) (string, error) {
+func compareInfeasible(result *problem.Result, unserved []problem.Unserved, scope string) (string, error) {
+	finding := fmt.Sprintf("no routing%s serves every source%s", scope, naming(unserved))
 	switch result.Status {
 	case problem.Infeasible:
 		return "Verified: the central method finds it infeasible too.", nil
 	case problem.Converged:
-		return "", fmt.Errorf("%w: no routing%s meets the constraints exactly, and theirs breaks one by %.2g; try a smaller --tol",
-			ErrContradicted, scope, result.MaxViolation)
+		return "", fmt.Errorf("%w: %s. Theirs breaks a constraint by %.2g; try a smaller --tol", ErrContradicted, finding, result.MaxViolation)
 	}
-	return fmt.Sprintf("The central method finds that no routing%s meets the constraints.", scope), nil
+	return fmt.Sprintf("The central method finds that %s.", finding), nil
+}
+
+// naming returns a parenthesis with the first few of the unserved sources, if any.
+func naming(unserved []problem.Unserved) string {
+	const shown = 5
+	if len(unserved) == 0 {
+		return ""
+	}
+	var ids []string
+	for _, u := range unserved[:min(shown, len(unserved))] {
+		ids = append(ids, fmt.Sprintf("%q", u.Source))
+	}
+	if more := len(unserved) - shown; more > 0 {
+		ids = append(ids, fmt.Sprint(more, " more"))
+	}
+	return " (short: " + strings.Join(ids, ", ") + ")"
 }

@@ -33,3 +33,25 @@ func TestVerifyRefutesFalseClaims(t *testing.T) {
 		}
 	}
 }
+
+func TestVerifyCountsSiteCostsAndNamesWhomASetCannotServe(t *testing.T) {
+	problemtest.RequireTool(t, "clp")
+	net, err := problem.NewNetwork(
+		[]problem.Node{
+			{ID: "camera", Role: problem.Source, MinRate: 0.2}, {ID: "annex", Role: problem.Source, MinRate: 2e-4},
+			{ID: "ap1", Role: problem.Sink}, {ID: "ap2", Role: problem.Sink, Cost: new(3.0)},
+		},
+		[]problem.Link{{From: 0, To: 2, Rates: []float64{1}}, {From: 1, To: 2, Rates: []float64{1e-4}}, {From: 1, To: 3, Rates: []float64{1}}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	m := problem.DefaultModel()
+	both := problem.NewResult(net, m, problem.Converged, problem.Routing{1, 0, 1}, 0.4)
+	if verdict, err := Verify(t.Context(), net, both, 0); err != nil || !strings.Contains(verdict, "sinks is 0.4;") {
+		t.Errorf("with both sinks: %q, %v", verdict, err)
+	}
+	_, err = Verify(t.Context(), net, problem.NewResult(net, m, problem.Converged, problem.Routing{1, 1, 0}, 0.1), 0)
+	if !errors.Is(err, ErrContradicted) || !strings.Contains(err.Error(), `no routing over the selected sinks serves every source (short: "annex")`) {
+		t.Errorf("without ap2: %v", err)
+	}
+}

@@ -18,8 +18,17 @@ import (
 // ErrInfeasible is the error for a program that has no solution.
 var ErrInfeasible = errors.New("no solution meets the constraints")
 
-// Precision is the tolerance of CLP and CBC on constraints and reduced costs.
+// errDifficulties is wrapped by the error for a solver that gave up on its own rounding.
+var errDifficulties = errors.New("stopped on numerical difficulties")
+
+// Precision is the tolerance of CLP and CBC on constraints and reduced costs of ordinary size.
 const Precision = 1e-9
+
+// Tolerances are absolute, so they must suit the smallest figures of a program.
+type Tolerances struct {
+	Primal float64 // on constraints and integers
+	Dual   float64 // on reduced costs
+}
 
 // The files of a session.
 const (
@@ -38,19 +47,21 @@ type Solution struct {
 
 // Session solves a series of programs in a temporary folder.
 type Session struct {
+	Tolerances
 	dir string
-	// last is the program whose optimal basis is in the folder, and rows its size then.
-	last *lp.Program
-	rows int
+	// last is the program whose optimal basis is in the folder, with its size and costs then.
+	last  *lp.Program
+	rows  int
+	costs []float64
 }
 
 // NewSession returns a session that must be closed.
-func NewSession() (*Session, error) {
+func NewSession(tolerances Tolerances) (*Session, error) {
 	dir, err := os.MkdirTemp("", "adalnet-central-")
 	if err != nil {
 		return nil, fmt.Errorf("making a folder for the solver's files: %w", err)
 	}
-	return &Session{dir: dir}, nil
+	return &Session{Tolerances: tolerances, dir: dir}, nil
 }
 
 // Close removes the session's files.
@@ -58,16 +69,17 @@ func (s *Session) Close() { _ = os.RemoveAll(s.dir) } // a leftover must not cos
 
 // Simplex solves a program with CLP, taking integer columns as continuous. If
 // the session solved the same program last, it starts from that basis: costs
-// and bounds may have changed and rows may have been added.
+// and bounds may have changed, and rows and columns may have been added.
 //
 // When ctx ends it returns ctx's error, with the point that CLP had reached.
 func (s *Session) Simplex(ctx context.Context, p *lp.Program) (Solution, error) {
 	var args []string
+	costs := p.Costs()
 	switch {
-	case s.last == p && s.rows == len(p.Rows):
-		args = []string{"-presolve", "off", "-basisIn", basisFile, "-primalSimplex"}
-	case s.last == p:
+	case s.last == p && s.rows < len(p.Rows) && slices.Equal(s.costs, costs):
 		args = []string{"-presolve", "off", "-basisIn", basisFile, "-dualSimplex"}
+	case s.last == p:
+		args = []string{"-presolve", "off", "-basisIn", basisFile, "-primalSimplex"}
 	case slices.ContainsFunc(p.Columns, func(c lp.Column) bool { return c.Cost < 0 }):
 		// From cold, the dual is the faster where rates are rewarded and the primal
 		// where they are not, each by up to ten times.
@@ -77,26 +89,37 @@ func (s *Session) Simplex(ctx context.Context, p *lp.Program) (Solution, error) 
 	}
 	s.last = nil
 	solution, _, err := s.solve(ctx, clp, p, append(args, "-basisOut", basisFile))
+	if errors.Is(err, errDifficulties) { // as the primal often is, where the program is only just infeasible
+		solution, _, err = s.solve(ctx, clp, p, []string{"-presolve", "off", "-scaling", "off", "-dualSimplex", "-basisOut", basisFile})
+	}
 	if err == nil {
-		s.last, s.rows = p, len(p.Rows)
+		s.last, s.rows, s.costs = p, len(p.Rows), costs
 	}
 	return solution, err
 }
 
-// Branch solves a mixed-integer program with CBC, until the objective is
-// within gap·max(1, |objective|) of the optimum. Solutions that cost cutoff or
-// more, which may be +Inf, count as infeasible.
+// Limits say when CBC may stop, and which solutions it may pass over.
+type Limits struct {
+	// Gap is the distance from the optimum that will do, as a fraction of the
+	// objective's size, or of Scale if that is more.
+	Gap, Scale float64
+	// Cutoff, which may be +Inf, makes solutions that cost as much count as infeasible.
+	Cutoff float64
+}
+
+// Branch solves a mixed-integer program with CBC.
 //
 // When ctx ends it returns ctx's error, with the best solution that CBC had.
-func (s *Session) Branch(ctx context.Context, p *lp.Program, gap, cutoff float64) (Solution, error) {
-	increment := gap / 10 // CBC prunes what cannot improve by this much, so its bound is off by as much
+func (s *Session) Branch(ctx context.Context, p *lp.Program, limits Limits) (Solution, error) {
+	ratio := min(limits.Gap, 1) / 2
+	increment := limits.Gap * limits.Scale / 10 // CBC prunes what cannot improve by this much, so its bound is off by as much
 	args := []string{
-		"-integerTolerance", number(Precision), "-increment", number(increment),
-		"-allowableGap", number(gap / 2), "-ratioGap", number(gap / 2),
+		"-integerTolerance", number(s.Primal), "-increment", number(increment),
+		"-allowableGap", number(ratio * limits.Scale), "-ratioGap", number(ratio),
 	}
-	if !math.IsInf(cutoff, 1) {
+	if !math.IsInf(limits.Cutoff, 1) {
 		// With few binaries and many rows, plain branching from a good solution is several times faster.
-		args = append(args, "-cutoff", number(cutoff), "-cuts", "off", "-heuristics", "off", "-preprocess", "off")
+		args = append(args, "-cutoff", number(limits.Cutoff), "-cuts", "off", "-heuristics", "off", "-preprocess", "off")
 	}
 	if deadline, ok := ctx.Deadline(); ok { // CBC heeds a limit sooner than a signal
 		args = append(args, "-timeMode", "elapsed", "-seconds", number(max(0, time.Until(deadline).Seconds())))
@@ -104,8 +127,13 @@ func (s *Session) Branch(ctx context.Context, p *lp.Program, gap, cutoff float64
 	solution, log, err := s.solve(ctx, cbc, p, append(args, "-solve"))
 	solution.Prices, solution.Bound = nil, math.Inf(-1)
 	if err == nil {
-		unexplored, _ := lastNumber(log, gapAtExit)
-		solution.Bound = p.Cost(solution.Values) - max(unexplored, increment)
+		cost := p.Cost(solution.Values)
+		unexplored, stated := lastNumber(log, gapAtExit)
+		if !stated { // not every version says so when it stops at the gap
+			// CBC takes the ratio of the cost or of the bound, whichever is larger.
+			unexplored = ratio * max(limits.Scale, math.Abs(cost)/(1-ratio))
+		}
+		solution.Bound = cost - max(unexplored, increment)
 	} else if bound, ok := lastNumber(log, bestPossible); ok {
 		solution.Bound = bound - increment - printedPrecision*math.Abs(bound)
 	}
@@ -116,7 +144,7 @@ func (s *Session) solve(ctx context.Context, solver program, p *lp.Program, comm
 	if err := s.prepare(ctx, p); err != nil {
 		return Solution{}, "", err
 	}
-	args := []string{"-import", modelFile, "-primalTolerance", number(Precision), "-dualTolerance", number(Precision)}
+	args := []string{"-import", modelFile, "-primalTolerance", number(s.Primal), "-dualTolerance", number(s.Dual)}
 	// The text solution has eight digits, so it serves for its status line alone.
 	args = append(append(args, commands...), "-saveSolution", valuesFile, "-solution", statusFile)
 	log, err := solver.run(ctx, s.dir, args)
@@ -131,6 +159,8 @@ func (s *Session) solve(ctx context.Context, solver program, p *lp.Program, comm
 		return Solution{}, log, err
 	case status.infeasible():
 		return Solution{}, log, ErrInfeasible
+	case status.difficulties():
+		return Solution{}, log, fmt.Errorf("%s %w", solver, errDifficulties)
 	case readErr != nil:
 		return Solution{}, log, solver.failure(fmt.Sprintf("left no readable solution (%v)", readErr), log)
 	case !status.optimal():

@@ -19,8 +19,9 @@ import (
 // status is the first line of a text solution, as in "Optimal - objective value 1.5".
 type status string
 
-func (s status) optimal() bool    { return strings.HasPrefix(string(s), "Optimal") }
-func (s status) fractional() bool { return strings.Contains(string(s), "no integer solution") }
+func (s status) optimal() bool      { return strings.HasPrefix(string(s), "Optimal") }
+func (s status) fractional() bool   { return strings.Contains(string(s), "no integer solution") }
+func (s status) difficulties() bool { return strings.Contains(string(s), "difficulties") }
 func (s status) infeasible() bool {
 	return strings.HasPrefix(string(s), "Infeasible") || strings.HasPrefix(string(s), "Integer infeasible")
 }

@@ -8,6 +8,7 @@ import (
 	"runtime"
 	"strings"
 	"time"
+	"unicode"
 )
 
 // grace is how long an interrupted solver may take to write what it has.
@@ -58,11 +59,12 @@ func (p program) run(ctx context.Context, dir string, args []string) (string, er
 	return string(log), err
 }
 
+// failure keeps to one line, since it may become a note in a result.
 func (p program) failure(what, log string) error {
 	const shown = 5
-	lines := strings.Split(strings.TrimSpace(log), "\n")
-	if lines[0] == "" {
+	lines := strings.FieldsFunc(log, unicode.IsControl)
+	if len(lines) == 0 {
 		return fmt.Errorf("%s %s", p, what)
 	}
-	return fmt.Errorf("%s %s; its log ends:\n  %s", p, what, strings.Join(lines[max(0, len(lines)-shown):], "\n  "))
+	return fmt.Errorf("%s %s; its log ends: %s", p, what, strings.Join(lines[max(0, len(lines)-shown):], " | "))
 }

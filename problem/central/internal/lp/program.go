@@ -62,6 +62,15 @@ func (p *Program) HasIntegers() bool {
 	return slices.ContainsFunc(p.Columns, func(c Column) bool { return c.Integer })
 }
 
+// Costs returns the cost of every column.
+func (p *Program) Costs() []float64 {
+	costs := make([]float64, len(p.Columns))
+	for c, column := range p.Columns {
+		costs[c] = column.Cost
+	}
+	return costs
+}
+
 // Cost returns the objective at the given values of the columns.
 func (p *Program) Cost(values []float64) float64 {
 	total := 0.0
