@@ -24,6 +24,23 @@ type Unserved struct {
 	Detail string `json:"detail"`
 }
 
+// Advice says what would work in place of an infeasible problem. Loads are factors on
+// the scenario's minimum rates, as in [Settings].
+type Advice struct {
+	// Load is the largest that was found to be served, or 0 if none was.
+	Load float64 `json:"load"`
+	// LoadBound is proven: no larger load can be served.
+	LoadBound float64 `json:"load_bound"`
+	// Bottleneck lists the sources that limit the load, those that matter most first.
+	Bottleneck []string `json:"bottleneck,omitempty"`
+
+	// Reopen lists closed sinks with which ReopenedLoad is served.
+	Reopen       []string `json:"reopen,omitempty"`
+	ReopenedLoad float64  `json:"reopened_load,omitempty"`
+	// MoreSinks says that the load asked for is served without the cap on sinks.
+	MoreSinks bool `json:"more_sinks,omitempty"`
+}
+
 // NewInfeasible returns the result for a problem proven infeasible.
 func NewInfeasible(net *Network, m Model, unserved []Unserved) *Result {
 	result := NewResult(net, m, Infeasible, nil, math.Inf(1))

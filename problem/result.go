@@ -51,6 +51,8 @@ type Result struct {
 
 	// Unserved says, for an infeasible problem, who cannot be served and why.
 	Unserved []Unserved `json:"unserved,omitempty"`
+	// Advice, if not nil, says what would work in place of an infeasible problem.
+	Advice *Advice `json:"advice,omitempty"`
 	// Waiting says, for a stalled run, who waits for whom.
 	Waiting []Wait `json:"waiting,omitempty"`
 	// Lost lists the nodes that fell silent and were dropped. The figures then
