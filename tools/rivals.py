@@ -215,7 +215,7 @@ def has_pdlp() -> bool:
 
 def faster_pdlp(folder: str, mps: Path, tolerance: float, options: argparse.Namespace) -> Highs:
     print(f"{folder}: PDLP, tol {tolerance:g}", file=sys.stderr)
-    return faster_of(("pdlp", "hipdlp"), partial(run_pdlp, mps, tolerance), options.limit, options.repeat)
+    return faster_of(("hipdlp", "pdlp"), partial(run_pdlp, mps, tolerance), options.limit, options.repeat)
 
 
 def compare(folder: str, options: argparse.Namespace) -> list[Comparison]:

@@ -29,7 +29,7 @@ type balancer struct {
 	sinks []int // those that are not closed
 
 	order []int     // the sources with a path; flow goes only to sinks and to earlier ones
-	rank  []int     // by node: 0 for an open sink, and else 1 + its place in order
+	rank  []int     // by node: 0 for an open sink, 1 + its place in order, or else beyond all those
 	flow  []float64 // by link, a mean rate
 
 	busy, toll        []float64 // by node
@@ -54,8 +54,17 @@ func newBalancer(net *problem.Network, m problem.Model) *balancer {
 	}
 	tree := paths.Shortest(net, b.sinks, slices.Repeat([]float64{1}, nodes))
 	b.order, b.cheapest = tree.Order, tree.Next
+	b.rankInOrder()
 	return b
 }
+
+func (b *balancer) rankInOrder() {
+	for k, i := range b.order {
+		b.rank[i] = k + 1
+	}
+}
+
+func (b *balancer) hasPath(source int) bool { return b.rank[source] <= len(b.order) }
 
 // fill returns the largest load that the routing serves, and sets flows and tolls to it.
 func (b *balancer) fill() float64 {
@@ -135,6 +144,7 @@ func (b *balancer) balance() {
 	// keeps all such links, and admits those that promise a cheaper path.
 	dearestCost := b.findPaths()
 	slices.SortStableFunc(b.order, func(i, j int) int { return cmp.Compare(dearestCost[i], dearestCost[j]) })
+	b.rankInOrder()
 	b.findPaths()
 	for _, i := range slices.Backward(b.order) {
 		if b.cheapest[i] != b.dearest[i] {
@@ -147,9 +157,6 @@ func (b *balancer) balance() {
 // has flow, and returns the cost of the latter by node.
 func (b *balancer) findPaths() []float64 {
 	least, most := make([]float64, len(b.rank)), make([]float64, len(b.rank))
-	for k, i := range b.order {
-		b.rank[i] = k + 1
-	}
 	for _, i := range b.order {
 		least[i], most[i] = math.Inf(1), -1
 		for _, l := range b.net.Out(i) {
@@ -200,12 +207,10 @@ func (b *balancer) shift(dear, cheap []int) {
 		// A low toll hides how fast it will rise, so take only half of the spare time.
 		most = min(most, rate*(b.busiest/b.steepness+max(0, b.busiest-b.busy[i])/2))
 	}
-	if !(saving > 0) {
-		return
+	if moved := min(most, saving/(max(0, curvature)*b.steepness/b.busiest)); moved > 0 {
+		b.add(dear, -moved)
+		b.add(cheap, moved)
 	}
-	moved := min(most, saving/(max(0, curvature)*b.steepness/b.busiest))
-	b.add(dear, -moved)
-	b.add(cheap, moved)
 }
 
 func (b *balancer) add(path []int, flow float64) {

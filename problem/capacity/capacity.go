@@ -32,16 +32,25 @@ type Limit struct {
 	Bottleneck []int
 }
 
+// Advice returns a finite limit of a network as a result holds it.
+func (l Limit) Advice(net *problem.Network) *problem.Advice {
+	advice := &problem.Advice{Load: net.Load() * l.Served, LoadBound: net.Load() * l.Bound}
+	for _, i := range l.Bottleneck {
+		advice.Bottleneck = append(advice.Bottleneck, net.Nodes[i].ID)
+	}
+	return advice
+}
+
 // Largest returns the limit of a network under a valid model's margin, caps on rates
 // and closed sinks. It narrows the limit until its figures are within 0.5%, enough
 // (if not nil) accepts it, a fixed amount of work is done, or ctx ends.
 func Largest(ctx context.Context, net *problem.Network, m problem.Model, enough func(Limit) bool) Limit {
-	capped := limitOfCaps(net, m)
+	b := newBalancer(net, m)
+	capped := limitOfCaps(net, m, b.hasPath)
 	if capped.Bound == 0 {
 		return capped
 	}
 	limit := Limit{Bound: capped.Bound, Bottleneck: capped.Bottleneck}
-	b := newBalancer(net, m)
 	for round := 1; ; round++ {
 		limit.Served = max(limit.Served, min(capped.Served, b.fill()))
 		if bound := b.bound(); bound < limit.Bound {
@@ -56,15 +65,13 @@ func Largest(ctx context.Context, net *problem.Network, m problem.Model, enough 
 }
 
 // limitOfCaps returns the limit that missing paths, max_rate and the total rate set.
-func limitOfCaps(net *problem.Network, m problem.Model) Limit {
-	_, closed := m.Forced(net)
-	reaches := net.ReachesSink(closed)
+func limitOfCaps(net *problem.Network, m problem.Model, hasPath func(source int) bool) Limit {
 	limit := Limit{Bound: math.Inf(1)}
 	var minRates float64
 	for _, i := range net.Sources() {
 		node, most := net.Nodes[i], math.Inf(1)
 		minRates += node.MinRate
-		if !reaches[i] {
+		if !hasPath(i) {
 			most = 0
 		} else if node.MaxRate != nil {
 			most = *node.MaxRate

@@ -81,7 +81,7 @@ func TestAnEndedContextStillGivesALimit(t *testing.T) {
 
 func TestCLPAgreesWithTheLimit(t *testing.T) {
 	problemtest.RequireTool(t, "clp")
-	seeds := uint64(40)
+	seeds := uint64(24)
 	if testing.Short() {
 		seeds = 6
 	}

@@ -22,8 +22,10 @@ func newInspectCommand() *cobra.Command {
 		Use:   "inspect [DIR]",
 		Short: "Check a scenario and describe it",
 		Long: `Check the scenario in DIR and describe it: its size, its degrees, its most erratic
-links, and the sources that have no path to a sink or ask for more than their best
-link carries. The exit code is 0 for any scenario that can be read.`,
+links, the largest load that it can carry, and the sources that have no path to a
+sink or ask for more than their best link carries.
+
+The exit code is 0 for any scenario that can be read.`,
 		Example: `  adalnet inspect examples/office
   adalnet inspect --nodes site.csv --links monday.csv.gz --top 20 --json`,
 		Args: cobra.MaximumNArgs(1),
@@ -35,11 +37,11 @@ link carries. The exit code is 0 for any scenario that can be read.`,
 			if err != nil {
 				return err
 			}
-			report := inspection.Inspect(net, top)
+			report := inspection.Inspect(cmd.Context(), net, top)
 			if asJSON {
 				return printIndented(cmd.OutOrStdout(), report)
 			}
-			return summary.Inspection(cmd.OutOrStdout(), report)
+			return summary.Inspection(cmd.OutOrStdout(), net, report)
 		},
 	}
 	tables.register(cmd)

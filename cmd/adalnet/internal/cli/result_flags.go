@@ -51,7 +51,7 @@ func (f *resultFlags) write(cmd *cobra.Command, net *problem.Network, result *pr
 		return errors.Join(append(failures, summary.Result(cmd.OutOrStdout(), net, result))...)
 	}
 	if result.Status != problem.Converged { // whoever redirects the JSON still wants to know
-		failures = append(failures, summary.Outcome(cmd.ErrOrStderr(), result))
+		failures = append(failures, summary.Outcome(cmd.ErrOrStderr(), net, result))
 	}
 	return errors.Join(append(failures, printIndented(cmd.OutOrStdout(), result))...)
 }

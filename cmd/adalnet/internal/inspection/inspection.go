@@ -3,11 +3,14 @@ package inspection
 
 import (
 	"cmp"
+	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
 	"adalnet/problem"
+	"adalnet/problem/capacity"
 )
 
 // Format is the version of the JSON form of a [Report].
@@ -34,6 +37,9 @@ type Report struct {
 	NoPath         []string           `json:"no_path"`       // sources, relays among them
 	UnreachedSinks []string           `json:"unreached_sinks"`
 	Overasked      []problem.Unserved `json:"overasked"` // sources with a path that plainly cannot have their min rate
+
+	// Capacity is the largest load by mean rates, or nil if no source asks for anything.
+	Capacity *problem.Advice `json:"capacity"`
 }
 
 // Spread sums up a list of numbers.
@@ -55,7 +61,7 @@ type Link struct {
 }
 
 // Inspect reports on a network, and lists at most top erratic links.
-func Inspect(net *problem.Network, top int) Report {
+func Inspect(ctx context.Context, net *problem.Network, top int) Report {
 	ofEach := func(nodes []int, value func(node int) float64) Spread {
 		return spreadOf(len(nodes), func(k int) float64 { return value(nodes[k]) })
 	}
@@ -69,6 +75,7 @@ func Inspect(net *problem.Network, top int) Report {
 		SinkDegree: ofEach(net.Sinks(), inDegree),
 		MeanRate:   spreadOf(len(net.Links), net.MeanRate),
 		Erratic:    mostErratic(net, top),
+		Capacity:   largestLoad(ctx, net),
 		NoPath:     []string{}, UnreachedSinks: []string{}, Overasked: []problem.Unserved{},
 	}
 	if net.HasCosts() {
@@ -94,6 +101,16 @@ func Inspect(net *problem.Network, top int) Report {
 		}
 	}
 	return r
+}
+
+// largestLoad settles for a rough figure, which is much quicker, if the scenario is feasible.
+func largestLoad(ctx context.Context, net *problem.Network) *problem.Advice {
+	const rough = 0.9
+	limit := capacity.Largest(ctx, net, problem.DefaultModel(), func(l capacity.Limit) bool { return l.Served >= max(1, rough*l.Bound) })
+	if math.IsInf(limit.Bound, 1) {
+		return nil
+	}
+	return limit.Advice(net)
 }
 
 func spreadOf(count int, value func(k int) float64) Spread {

@@ -1,7 +1,9 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"strings"
 
 	"adalnet/problem"
@@ -26,7 +28,7 @@ func (s solution) headline() string {
 func (s solution) summary() []string {
 	paragraphs := []string{s.choice() + " " + s.reliability(), s.proof()}
 	if s.Status == problem.Infeasible {
-		paragraphs = []string{s.obstacle()}
+		paragraphs = []string{s.obstacle(), s.remedy()}
 	}
 	if load := s.net.Load(); load != 1 {
 		paragraphs = append(paragraphs, fmt.Sprintf("This is at load %g: every source needs that many times its min_rate.", load))
@@ -98,12 +100,20 @@ func (s solution) obstacle() string {
 	if len(names) > 0 {
 		text += fmt.Sprintf(" The cause lies with %s.", List(names, 8))
 	}
-	return text + " Lower the minimum rates or the margin τ, relax the caps or the risk measure, or add sites and relays."
+	return text
+}
+
+func (s solution) remedy() string {
+	return cmp.Or(strings.Join(Advice(s.net, s.Result), " "),
+		"Lower the minimum rates or the margin τ, relax the caps or the risk measure, or add sites and relays.")
 }
 
 func (s solution) facts() []Fact {
 	if s.Status == problem.Infeasible {
-		return nil
+		if s.Advice == nil || s.Advice.Load == 0 {
+			return nil
+		}
+		return []Fact{{fmt.Sprint(roundTo(s.Advice.Load, 3, math.Floor)), "load that can be served"}}
 	}
 	facts := []Fact{{Fixed(float64(len(s.SelectedSinks)), 0), "access points"}}
 	if s.net.HasCosts() {

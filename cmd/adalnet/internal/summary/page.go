@@ -26,6 +26,13 @@ type row []string
 
 func (p *page) line(format string, args ...any) { fmt.Fprintf(&p.text, format+"\n", args...) }
 
+// sentences adds a line for each, which may hold ids.
+func (p *page) sentences(sentences []string) {
+	for _, sentence := range sentences {
+		p.line("%s", printable(sentence))
+	}
+}
+
 // table adds an empty line and the rows, in aligned columns.
 func (p *page) table(rows ...[]row) {
 	var aligned strings.Builder

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"adalnet/cmd/adalnet/internal/inspection"
+	"adalnet/cmd/adalnet/internal/report"
 	"adalnet/problem"
 	"adalnet/problem/scenario/trace"
 )
@@ -44,7 +45,7 @@ func Import(w io.Writer, imported *trace.Imported) error {
 }
 
 // Inspection describes a scenario.
-func Inspection(w io.Writer, r inspection.Report) error {
+func Inspection(w io.Writer, net *problem.Network, r inspection.Report) error {
 	var p page
 	p.line("%s.", size(r.Sources, r.Sinks, r.Links, r.Samples))
 	degree := func(v float64) string { return fmt.Sprintf("%.4g", math.Round(10*v)/10) }
@@ -71,6 +72,12 @@ func Inspection(w io.Writer, r inspection.Report) error {
 		p.table(rows)
 	}
 	p.connections(r)
+	if limit := r.Capacity; limit != nil {
+		if limit.LoadBound < 1 {
+			p.line("The scenario is infeasible as it stands.")
+		}
+		p.sentences(report.LargestLoad(net, limit.Load, limit.LoadBound, limit.Bottleneck))
+	}
 	p.unserved(r.Overasked)
 	return p.writeTo(w)
 }

@@ -17,7 +17,7 @@ import (
 // Result describes the outcome of a solve.
 func Result(w io.Writer, net *problem.Network, r *problem.Result) error {
 	var p page
-	p.outcome(r)
+	p.outcome(net, r)
 	if r.Status != problem.Infeasible {
 		p.sinks(net, r)
 		p.sources(net, r)
@@ -28,18 +28,19 @@ func Result(w io.Writer, net *problem.Network, r *problem.Result) error {
 }
 
 // Outcome is the part of [Result] that says how a run ended, and why.
-func Outcome(w io.Writer, r *problem.Result) error {
+func Outcome(w io.Writer, net *problem.Network, r *problem.Result) error {
 	var p page
-	p.outcome(r)
+	p.outcome(net, r)
 	p.notes(r.Notes)
 	return p.writeTo(w)
 }
 
-func (p *page) outcome(r *problem.Result) {
+func (p *page) outcome(net *problem.Network, r *problem.Result) {
 	p.line("%s", headline(r))
 	if len(r.Lost) > 0 {
 		p.line("Dropped after falling silent: %s. The figures leave them out.", names(r.Lost))
 	}
+	p.sentences(report.Advice(net, r))
 	p.unserved(r.Unserved)
 	p.waiting(r.Waiting)
 }
@@ -92,9 +93,7 @@ func (p *page) notes(notes []string) {
 	if len(notes) > 0 {
 		p.line("")
 	}
-	for _, note := range notes {
-		p.line("%s", printable(note))
-	}
+	p.sentences(notes)
 }
 
 func objectiveRows(r *problem.Result) []row {
