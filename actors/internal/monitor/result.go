@@ -98,7 +98,7 @@ func (m *Monitor) coarseGrid() bool {
 
 func (m *Monitor) finish(r *problem.Result) {
 	r.Iterations, r.History, r.Events, r.Notes = m.Order.Done, m.History, m.Events, m.Notes
-	r.Settings.Model = m.Model
+	r.Settings.Model, r.Settings.Load = m.Model, m.Net.Load()
 	for _, address := range m.Lost {
 		r.Lost = append(r.Lost, m.Net.Nodes[address].ID)
 	}

@@ -91,6 +91,7 @@ func (s *solveCommand) run(cmd *cobra.Command, dir string) error {
 	if err != nil {
 		return err
 	}
+	solver.Advise(cmd.Context(), net, request, result)
 	var unverified error
 	if s.verify {
 		unverified = s.addVerdict(cmd, net, result, request)
