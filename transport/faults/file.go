@@ -17,6 +17,10 @@ const fileFormat = 1
 
 const maxFileMiB = 1
 
+var fileLimits = tomlfile.Limits{Format: fileFormat, Tables: map[string]int{
+	"noise": mostNoises, "partition": mostFaults, "slow": mostFaults, "crash": mostFaults, "die": mostFaults,
+}}
+
 // file is a plan in TOML.
 type file struct {
 	Format   int
@@ -53,7 +57,7 @@ func Load(path string) (Plan, error) {
 		return Plan{}, err
 	}
 	var f file
-	if err := tomlfile.Decode(path, text, fileFormat, &f); err != nil {
+	if err := tomlfile.Decode(path, text, fileLimits, &f); err != nil {
 		return Plan{}, err
 	}
 	from := locate(path, text)

@@ -22,7 +22,7 @@ func (d document) checkKeys(root reflect.Type) error {
 		if expression := parser.Expression(); expression.Kind == unstable.KeyValue {
 			err = d.checkWithin(current, expression)
 		} else if current, err = d.follow(top, expression.Key()); err == nil && expression.Kind == unstable.ArrayTable {
-			clear(current.keys)
+			err = d.startTable(current)
 		}
 		if err != nil {
 			return err
@@ -35,6 +35,7 @@ func (d document) checkKeys(root reflect.Type) error {
 // those are of its latest element.
 type entry struct {
 	path  string
+	at    unstable.Range // of its first mention
 	holds reflect.Type
 	keys  map[string]*entry
 }
@@ -49,7 +50,9 @@ func (d document) checkWithin(e *entry, node *unstable.Node) error {
 		return d.checkWithin(inner, node.Value())
 	}
 	if node.Kind == unstable.InlineTable {
-		clear(e.keys)
+		if err := d.startTable(e); err != nil {
+			return err
+		}
 	}
 	for children := node.Children(); children.Next(); {
 		if err := d.checkWithin(e, children.Node()); err != nil {
@@ -59,17 +62,28 @@ func (d document) checkWithin(e *entry, node *unstable.Node) error {
 	return nil
 }
 
+// startTable begins an inline table, or an array's next element.
+func (d document) startTable(e *entry) error {
+	clear(e.keys)
+	name := strings.ToLower(e.path)
+	d.tables[name]++
+	if most, limited := d.limits.Tables[name]; limited && d.tables[name] > most {
+		return d.errorf(e.at, "a file has at most %d [[%s]] tables", most, name)
+	}
+	return nil
+}
+
 // follow returns the entry to which a dotted key leads from e.
 func (d document) follow(e *entry, key unstable.Iterator) (*entry, error) {
 	for key.Next() {
 		name := string(key.Node().Data)
 		if e.keys[name] == nil {
-			inner := &entry{path: strings.TrimPrefix(e.path+"."+name, "."), holds: typeOfKey(e.holds, name)}
+			inner := &entry{path: strings.TrimPrefix(e.path+"."+name, "."), at: key.Node().Raw, holds: typeOfKey(e.holds, name)}
 			switch {
 			case inner.holds == nil:
-				return nil, d.errorf(key.Node().Raw, "unknown key %.80q", inner.path)
+				return nil, d.errorf(inner.at, "unknown key %.80q", inner.path)
 			case len(e.keys) == maxKeys:
-				return nil, d.errorf(key.Node().Raw, "%.80q has more than %d keys", e.path, maxKeys)
+				return nil, d.errorf(inner.at, "%.80q has more than %d keys", e.path, maxKeys)
 			case e.keys == nil:
 				e.keys = map[string]*entry{}
 			}

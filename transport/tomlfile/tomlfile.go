@@ -39,14 +39,20 @@ func Read(path string, maxMiB int) ([]byte, error) {
 	return text, err
 }
 
-// Decode stores text in the struct that into points to. It refuses a key for which
-// the struct has no field, and a "format" above newest. Errors name path and line.
-func Decode[T any](path string, text []byte, newest int, into *T) error {
+// Limits bound what [Decode] accepts.
+type Limits struct {
+	Format int            // the newest value of the key "format"
+	Tables map[string]int // in each array, by its name
+}
+
+// Decode stores text in the struct that into points to, and refuses a key for which
+// that has no field. Errors name path and line.
+func Decode[T any](path string, text []byte, limits Limits, into *T) error {
 	if bytes.IndexByte(text, 0) >= 0 {
 		return fmt.Errorf("%s:1: %s", path, notUTF8)
 	}
-	d := document{path, text}
-	if err := d.checkFormat(newest); err != nil {
+	d := document{path, text, limits, map[string]int{}}
+	if err := d.checkFormat(); err != nil {
 		return err
 	}
 	if err := d.checkKeys(reflect.TypeFor[T]()); err != nil {
@@ -75,8 +81,10 @@ func plainly(err error) string {
 }
 
 type document struct {
-	path string
-	text []byte
+	path   string
+	text   []byte
+	limits Limits
+	tables map[string]int // so far, by name
 }
 
 func (d document) errorf(at unstable.Range, format string, args ...any) error {
@@ -85,15 +93,15 @@ func (d document) errorf(at unstable.Range, format string, args ...any) error {
 }
 
 // checkFormat comes before other checks, since a newer file may fail any of them.
-func (d document) checkFormat(newest int) error {
+func (d document) checkFormat() error {
 	var parser unstable.Parser
 	for parser.Reset(d.text); parser.NextExpression() && parser.Expression().Kind == unstable.KeyValue; {
 		key, value := parser.Expression().Key(), parser.Expression().Value()
 		if key.Next(); !bytes.EqualFold(key.Node().Data, []byte("format")) || value.Kind != unstable.Integer {
 			continue
 		}
-		if format, _ := strconv.ParseInt(string(value.Data), 0, 64); format > int64(newest) {
-			return d.errorf(key.Node().Raw, "format %d is newer than this adalnet, which reads format %d", format, newest)
+		if format, _ := strconv.ParseInt(string(value.Data), 0, 64); format > int64(d.limits.Format) {
+			return d.errorf(key.Node().Raw, "format %d is newer than this adalnet, which reads format %d", format, d.limits.Format)
 		}
 	}
 	return nil

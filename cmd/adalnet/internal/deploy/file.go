@@ -143,7 +143,8 @@ func readText(path string) ([]byte, error) { return tomlfile.Read(path, maxFileM
 
 func parse(path string, text []byte) (*File, error) {
 	f := &File{Path: path}
-	if err := tomlfile.Decode(path, text, Format, f); err != nil {
+	limits := tomlfile.Limits{Format: Format, Tables: map[string]int{"process": MaxProcesses, "pair": MaxProcesses * MaxProcesses / 2}}
+	if err := tomlfile.Decode(path, text, limits, f); err != nil {
 		return nil, problem.Invalidf("%v", err)
 	}
 	f.lines = strings.Split(string(text), "\n")
