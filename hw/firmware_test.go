@@ -31,7 +31,7 @@ func compile(t *testing.T, main string) (program string) {
 		t.Skip("the firmware's core needs a C compiler named cc")
 	}
 	sources := []string{"firmware/mote.c", filepath.Join("testdata", main)}
-	for _, path := range append(sources, "firmware/mote.h") {
+	for _, path := range append(sources, "firmware/mote.h", "firmware/output.h") {
 		// go test reuses results until a file that the test itself looked at changes.
 		if _, err := os.Stat(path); err != nil {
 			t.Fatal(err)
@@ -107,6 +107,21 @@ func TestFirmwareCoreSurvivesOverrun(t *testing.T) {
 	// 1,023 bytes hold 204 frames of 5.
 	if want := "204 3 200\n"; err != nil || string(output) != want {
 		t.Errorf("got %q (%v), want %q", output, err, want)
+	}
+}
+
+func TestFirmwareOutputLosesOnlyWholePacketsAndNoAnswer(t *testing.T) {
+	output, err := exec.Command(compile(t, "output.c")).Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	frames, damaged := map[protocol.Kind]int{}, 0
+	decoder := protocol.Decoder{Frame: func(f protocol.Frame) { frames[f.Kind]++ }, Damaged: func() { damaged++ }}
+	_, _ = decoder.Write(output)
+	// Only while the line stands still, for 1,000 packets, is there no room even to tell of a loss.
+	told := frames[protocol.Received] + damaged
+	if lost := bytes.Count(output, protocol.Frame{Kind: protocol.Lost}.Append(nil)); lost != damaged || frames[protocol.Received] < 400 || told < 2000 || frames[protocol.Done] != 8 {
+		t.Errorf("frames %v, and %d damaged ones of which %d tell of a loss", frames, damaged, lost)
 	}
 }
 

@@ -23,11 +23,11 @@ const defaultTimeout = 5 * time.Second
 
 // Why a packet was not sent, or is not known to have arrived.
 var (
-	ErrNoAck       = errors.New("no acknowledgement came")
-	ErrChannelBusy = errors.New("the channel stayed busy")
-	ErrQueueFull   = errors.New("the mote's queue is full")
-	ErrTooLong     = errors.New("the payload does not fit in a frame")
-	ErrRadio       = errors.New("the radio failed")
+	ErrNoAck       = protocol.ErrNoAck
+	ErrChannelBusy = protocol.ErrChannelBusy
+	ErrQueueFull   = protocol.ErrQueueFull
+	ErrTooLong     = protocol.ErrTooLong
+	ErrRadio       = protocol.ErrRadio
 	ErrOffline     = errors.New("the mote was unplugged, reset or closed")
 	ErrNoAnswer    = errors.New("the mote does not answer")
 )
@@ -150,23 +150,7 @@ func (m *Mote) Send(ctx context.Context, to Address, payload []byte, limit uint8
 	if err != nil {
 		return 0, err
 	}
-	return int(done.Transmissions), statusError(done.Status)
-}
-
-func statusError(status protocol.Status) error {
-	switch status {
-	case protocol.OK:
-		return nil
-	case protocol.NoAck:
-		return ErrNoAck
-	case protocol.ChannelBusy:
-		return ErrChannelBusy
-	case protocol.QueueFull:
-		return ErrQueueFull
-	case protocol.TooLong:
-		return ErrTooLong
-	}
-	return ErrRadio
+	return int(done.Transmissions), done.Status.Err()
 }
 
 // Sync returns once all that the mote has heard so far has been passed to

@@ -1,4 +1,4 @@
-/* Joins the portable core to Contiki-NG: NullNet over CSMA, and the UART. */
+/* Joins the portable core to Contiki-NG: NullNet over CSMA, and the serial port. */
 #include "contiki.h"
 #include "net/mac/mac.h"
 #include "net/netstack.h"
@@ -6,9 +6,8 @@
 #include "net/packetbuf.h"
 #include "net/queuebuf.h"
 
-#include "mote.h"
+#include "output.h"
 
-#include <stdio.h>
 #include <string.h>
 
 #if !MAC_CONF_WITH_CSMA || !NETSTACK_CONF_WITH_NULLNET
@@ -18,36 +17,43 @@
 #error "The serial protocol has addresses of 8 bytes"
 #endif
 
-/* The UART is used raw: Contiki's line reader cuts at 0x0A and 0x0D. */
-#if CONTIKI_TARGET_CC26X0_CC13X0
-#include "dev/cc26xx-uart.h"
-#define uart_set_input cc26xx_uart_set_input
-#define uart_write cc26xx_uart_write_byte
+/*
+ * A family's file defines serial_set_input and serial_write. The port is used raw,
+ * since Contiki's line reader cuts at 0x0A and 0x0D. serial_write takes as many
+ * bytes as it can without holding up the radio, and returns their number.
+ */
+#if CONTIKI_TARGET_ZOUL
+#include "serial-cc2538.h"
+#elif CONTIKI_TARGET_SIMPLELINK
+#include "serial-simplelink.h"
+#elif CONTIKI_TARGET_NRF
+#include "serial-nrf.h"
+#elif CONTIKI_TARGET_CC26X0_CC13X0
+#include "serial-cc26x0.h"
 #elif CONTIKI_TARGET_NATIVE
-void native_uart_set_input(int (*input)(unsigned char byte)); /* in no header */
-#define uart_set_input native_uart_set_input
-#define uart_write(byte) (putchar(byte), fflush(stdout))
+#include "serial-native.h"
 #else
-#error "Define uart_set_input and uart_write for this platform"
+#error "Define serial_set_input and serial_write for this platform"
 #endif
 
 PROCESS(adalnet_process, "adalnet mote");
 AUTOSTART_PROCESSES(&adalnet_process);
 
-static struct mote core;
+static struct buffered_mote mote;
 
 static int
-on_uart_byte(unsigned char byte)
+on_serial_byte(unsigned char byte)
 {
-  mote_input(&core, byte);
+  mote_input(&mote.core, byte);
   process_poll(&adalnet_process);
   return 1;
 }
 
 static void
-write_byte(struct mote *mote, uint8_t byte)
+write_byte(struct mote *core, uint8_t byte)
 {
-  uart_write(byte);
+  output_write(core, byte);
+  process_poll(&adalnet_process);
 }
 
 static enum mote_status
@@ -73,7 +79,7 @@ on_sent(void *ticket, int mac_status, int transmissions)
   if(mac_status == MAC_TX_QUEUE_FULL) {
     transmissions = 0; /* CSMA reports 1 */
   }
-  mote_sent(&core, (uint8_t)(uintptr_t)ticket, status_of(mac_status), (uint8_t)transmissions);
+  mote_sent(&mote.core, (uint8_t)(uintptr_t)ticket, status_of(mac_status), (uint8_t)transmissions);
 }
 
 static void
@@ -89,7 +95,7 @@ address_packet(const uint8_t *to)
 /* NullNet's own output never says when a packet has left the queue, which the
    host needs for flow control. It adds no header, so this sends the same frame. */
 static void
-transmit(struct mote *mote, const struct mote_packet *packet)
+transmit(struct mote *core, const struct mote_packet *packet)
 {
   packetbuf_copyfrom(packet->payload, (uint16_t)packet->length); /* clears all else, so first */
   address_packet(packet->to);
@@ -100,8 +106,8 @@ transmit(struct mote *mote, const struct mote_packet *packet)
 static void
 on_packet(const void *payload, uint16_t length, const linkaddr_t *from, const linkaddr_t *to)
 {
-  mote_received(&core, from->u8, packetbuf_holds_broadcast(),
-                (int8_t)packetbuf_attr(PACKETBUF_ATTR_RSSI), payload, length);
+  output_received(&mote, from->u8, packetbuf_holds_broadcast(),
+                  (int8_t)packetbuf_attr(PACKETBUF_ATTR_RSSI), payload, length);
 }
 
 /* max_payload() measures the header of the packet in packetbuf, and that of a
@@ -129,7 +135,7 @@ start_core(void)
   };
 
   memcpy(platform.address, linkaddr_node_addr.u8, LINKADDR_SIZE);
-  mote_init(&core, &platform);
+  mote_init(&mote.core, &platform);
 }
 
 PROCESS_THREAD(adalnet_process, event, data)
@@ -138,11 +144,14 @@ PROCESS_THREAD(adalnet_process, event, data)
 
   start_core();
   nullnet_set_input_callback(on_packet);
-  uart_set_input(on_uart_byte);
+  serial_set_input(on_serial_byte);
 
   while(1) {
     PROCESS_WAIT_EVENT_UNTIL(event == PROCESS_EVENT_POLL);
-    mote_poll(&core);
+    mote_poll(&mote.core);
+    if(output_drain(&mote, serial_write)) {
+      process_poll(&adalnet_process); /* again, after the radio and the timers */
+    }
   }
 
   PROCESS_END();

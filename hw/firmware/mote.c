@@ -180,3 +180,11 @@ mote_received(struct mote *mote, const uint8_t *from, bool broadcast,
     write_frame(mote, header, sizeof(header), payload, length);
   }
 }
+
+void
+mote_lost(struct mote *mote)
+{
+  mote->platform.write(mote, END);
+  mote->platform.write(mote, RECEIVED);
+  mote->platform.write(mote, END);
+}

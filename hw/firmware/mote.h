@@ -44,7 +44,7 @@ struct mote;
 
 /* What a platform provides. */
 struct mote_platform {
-  /* Writes to the serial port, waiting for room if need be. */
+  /* Writes to the serial port. output.h has one that never waits. */
   void (*write)(struct mote *mote, uint8_t byte);
   /* Queues a packet. The platform calls mote_sent once for it, now or later. */
   void (*transmit)(struct mote *mote, const struct mote_packet *packet);
@@ -87,5 +87,9 @@ void mote_sent(struct mote *mote, uint8_t ticket, enum mote_status status,
 /* Passes the host a packet from the air. rssi is in dBm. */
 void mote_received(struct mote *mote, const uint8_t *from, bool broadcast,
                    int8_t rssi, const uint8_t *payload, size_t length);
+
+/* Tells the host of a packet for which there was no room, by a frame of three
+   bytes that it counts as damaged. */
+void mote_lost(struct mote *mote);
 
 #endif /* MOTE_H_ */

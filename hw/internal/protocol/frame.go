@@ -3,6 +3,8 @@
 // layout of every frame.
 package protocol
 
+import "errors"
+
 // Version changes with the layout or the meaning of any frame.
 const Version = 1
 
@@ -22,6 +24,10 @@ const (
 	Received                    // mote: a packet from the air
 )
 
+// Lost stands for a packet that the mote had no room to pass on. It travels as a
+// Received that ends after its first byte, which a host counts as damaged.
+const Lost Kind = 0
+
 func (k Kind) known() bool { return k >= Hello && k <= Received }
 
 // Status is what became of a Send.
@@ -36,6 +42,20 @@ const (
 	TooLong
 	RadioError
 )
+
+// The statuses as errors, which package hw exports.
+var (
+	ErrNoAck       = errors.New("no acknowledgement came")
+	ErrChannelBusy = errors.New("the channel stayed busy")
+	ErrQueueFull   = errors.New("the mote's queue is full")
+	ErrTooLong     = errors.New("the payload does not fit in a frame")
+	ErrRadio       = errors.New("the radio failed")
+)
+
+// Err returns nil for OK, and takes an unknown status for a radio error.
+func (s Status) Err() error {
+	return [...]error{nil, ErrNoAck, ErrChannelBusy, ErrQueueFull, ErrTooLong, ErrRadio}[min(s, RadioError)]
+}
 
 // Sizes of the fixed parts of frames, kind included.
 const (
@@ -66,6 +86,8 @@ type Frame struct {
 func (f Frame) Append(dst []byte) []byte {
 	body := append(make([]byte, 0, maxBody), byte(f.Kind))
 	switch f.Kind {
+	case Lost:
+		return append(dst, slipEnd, byte(Received), slipEnd)
 	case Send:
 		body = append(append(body, f.Ticket, f.Transmissions), f.Address[:]...)
 	case Info, Booted:
