@@ -1,7 +1,9 @@
 package emulator
 
 import (
+	"bytes"
 	"errors"
+	"io"
 	"os"
 	"sync"
 
@@ -13,9 +15,8 @@ import (
 // nobody, so any more are lost.
 const backlog = 1024
 
-// cable is a mote's serial line, from plugging it in to unplugging it.
+// cable is a mote's port, from plugging it in to unplugging it.
 type cable struct {
-	mote     *mote
 	path     string
 	terminal *terminal.Terminal
 	outgoing chan []byte
@@ -23,8 +24,8 @@ type cable struct {
 	running  sync.WaitGroup
 }
 
-// connect makes a serial port appear at path.
-func connect(m *mote, path string) (*cable, error) {
+// connect makes a serial port appear at path, and passes each frame written to it to take.
+func connect(path string, take func(*cable, protocol.Frame)) (*cable, error) {
 	t, err := terminal.Open()
 	if err != nil {
 		return nil, err
@@ -32,9 +33,15 @@ func connect(m *mote, path string) (*cable, error) {
 	if err := os.Symlink(t.Path(), path); err != nil {
 		return nil, errors.Join(err, t.Close())
 	}
-	c := &cable{mote: m, path: path, terminal: t, outgoing: make(chan []byte, backlog), ended: make(chan struct{})}
-	c.running.Go(c.listen)
+	c := &cable{path: path, terminal: t, outgoing: make(chan []byte, backlog), ended: make(chan struct{})}
 	c.running.Go(c.talk)
+	c.running.Go(func() {
+		defer close(c.ended)
+		_, _ = io.Copy(&protocol.Decoder{Frame: func(f protocol.Frame) { // ends when the cable is cut
+			f.Payload = bytes.Clone(f.Payload)
+			take(c, f)
+		}}, t.Device)
+	})
 	return c, nil
 }
 
@@ -43,12 +50,8 @@ func (c *cable) cut() {
 	c.running.Wait()
 }
 
-// say sends the host a frame without waiting. A nil cable loses it.
-func (c *cable) say(f protocol.Frame) {
-	if c != nil {
-		c.write(f.Append(nil))
-	}
-}
+// say sends the host a frame without waiting.
+func (c *cable) say(f protocol.Frame) { c.write(f.Append(nil)) }
 
 func (c *cable) write(data []byte) {
 	select {
@@ -57,29 +60,11 @@ func (c *cable) write(data []byte) {
 	}
 }
 
-func (c *cable) listen() {
-	defer close(c.ended)
-	e := c.mote.emulator
-	decoder := protocol.Decoder{Frame: func(f protocol.Frame) { c.mote.obey(c, f) }}
-	for buffer := make([]byte, 128); ; {
-		n, err := c.terminal.Device.Read(buffer)
-		if err != nil {
-			return
-		}
-		c.mote.bytesIn.Add(int64(n))
-		e.pace(e.config.serialTime(int64(n)))
-		_, _ = decoder.Write(buffer[:n]) // never fails
-	}
-}
-
 func (c *cable) talk() {
-	e := c.mote.emulator
 	for {
 		select {
 		case data := <-c.outgoing:
-			c.mote.bytesOut.Add(int64(len(data)))
-			e.pace(e.config.serialTime(int64(len(data))))
-			_, _ = c.terminal.Device.Write(data) // listen sees the same failure
+			_, _ = c.terminal.Device.Write(data) // the reader sees the same failure
 		case <-c.ended:
 			return
 		}

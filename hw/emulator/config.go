@@ -38,8 +38,9 @@ type Config struct {
 	Baud       int // 115200
 	MaxPayload int // 104, as Contiki-NG's CSMA has with long addresses
 
-	// RealTime waits through serial transfers, back-offs and air time. Otherwise
-	// they are only counted.
+	// RealTime makes an [Emulator] wait through serial transfers, back-offs and air
+	// time. Otherwise it finishes each packet before it takes the next, so that
+	// frames never meet.
 	RealTime bool
 }
 

@@ -1,10 +1,11 @@
-// Package emulator plays motes on pseudo-terminals, with one lossy radio channel
-// between them. A host opens [Emulator.Port] as it would a USB serial port, from
-// this process or another.
+// Package emulator plays motes that share one lossy radio channel. An [Emulator]
+// puts them on pseudo-terminals: a host opens [Emulator.Port] as it would a USB
+// serial port, from this process or another. A [Simulation] runs them in virtual time.
 //
-// The motes behave as Contiki-NG's CSMA does: they queue 8 packets, and repeat a
-// unicast until it is acknowledged, 8 times unless told otherwise. Frames take
-// turns on the channel and never collide.
+// The motes behave as Contiki-NG's CSMA does: they queue 8 packets, back off while
+// they sense a frame, and repeat a unicast until it is acknowledged, 8 times unless
+// told otherwise. Frames that overlap at a mote are lost there, so motes that do not
+// hear each other collide between them, and distant ones share the channel.
 package emulator
 
 import (
@@ -17,53 +18,36 @@ import (
 	"time"
 
 	"adalnet/hw"
+	"adalnet/hw/internal/protocol"
 )
-
-// Stats counts what the emulated hardware has done.
-type Stats struct {
-	Packets int64         // accepted from hosts
-	Frames  int64         // data frames on the air, repeats included
-	Bytes   int64         // their size, headers included
-	Lost    int64         // unicast frames that their receiver did not hear
-	Acks    int64         // acknowledgements on the air
-	AirTime time.Duration // of data frames and acknowledgements
-
-	LongestPayload int   // that went on the air
-	TooLong        int64 // packets refused for exceeding the payload limit
-	QueueFull      int64 // packets refused for want of room
-
-	SerialTime time.Duration // of the busiest direction of the busiest port
-}
 
 // Emulator is a set of motes, numbered from 0, and their medium.
 type Emulator struct {
-	config  Config
 	dir     string
-	motes   []*mote
-	medium  *medium
-	closing context.Context
+	started time.Time
 	close   context.CancelFunc
 	running sync.WaitGroup
+
+	mu     sync.Mutex
+	world  *Simulation
+	alarm  *time.Timer // for its next event, in real time
+	cables []*cable    // by mote; nil while it is unplugged
 }
 
 // New starts the motes. The caller must close the emulator.
 func New(config Config) (*Emulator, error) {
-	config = config.withDefaults()
-	if err := config.validate(); err != nil {
+	world, err := newSimulation(config)
+	if err != nil {
 		return nil, err
 	}
 	dir, err := os.MkdirTemp("", "adalnet-motes-")
 	if err != nil {
 		return nil, err
 	}
-	e := &Emulator{config: config, dir: dir}
-	e.closing, e.close = context.WithCancel(context.Background())
+	closing, stop := context.WithCancel(context.Background())
+	e := &Emulator{dir: dir, started: time.Now(), close: stop, world: world, alarm: time.NewTimer(0), cables: make([]*cable, config.Motes)}
+	e.running.Go(func() { e.keepTime(closing) })
 	for i := range config.Motes {
-		e.motes = append(e.motes, newMote(e, i))
-	}
-	e.medium = newMedium(config, e.motes)
-	for i, m := range e.motes {
-		e.running.Go(m.transmitQueue)
 		if err := e.Plug(i); err != nil {
 			return nil, errors.Join(err, e.Close())
 		}
@@ -76,56 +60,94 @@ func New(config Config) (*Emulator, error) {
 func (e *Emulator) Port(mote int) string { return filepath.Join(e.dir, fmt.Sprint("mote", mote)) }
 
 // Address returns a mote's link-layer address.
-func (e *Emulator) Address(mote int) hw.Address { return e.motes[mote].address }
+func (e *Emulator) Address(mote int) hw.Address { return e.world.motes[mote].address }
 
-// Hold keeps the medium in one state, in which each link has that one of its
-// rates. Until the first call the states follow one another as time passes.
-func (e *Emulator) Hold(state int) { e.medium.hold(max(state, 0)) }
+// Hold keeps the medium in one state, as [Simulation.Hold] does.
+func (e *Emulator) Hold(state int) { e.now(func() { e.world.Hold(state) }) }
+
+// Stats returns the counts so far.
+func (e *Emulator) Stats() (stats Stats) {
+	e.now(func() { stats = e.world.Stats() })
+	return stats
+}
 
 // Unplug makes a mote's port vanish, and with it the mote's queue.
 func (e *Emulator) Unplug(mote int) {
-	if c := e.motes[mote].cable.Swap(nil); c != nil {
+	var c *cable
+	e.now(func() {
+		m := e.world.motes[mote]
+		c, e.cables[mote], m.host, m.queue = e.cables[mote], nil, nil, nil
+	})
+	if c != nil {
 		c.cut()
 	}
 }
 
 // Plug connects a mote anew. It boots, and prints what Contiki-NG would.
-func (e *Emulator) Plug(mote int) error {
+func (e *Emulator) Plug(mote int) (err error) {
 	e.Unplug(mote)
-	if err := e.motes[mote].boot(e.Port(mote)); err != nil {
-		return fmt.Errorf("emulating mote %d: %w", mote, err)
-	}
-	return nil
-}
-
-// Stats returns the counts so far.
-func (e *Emulator) Stats() Stats {
-	stats := e.medium.snapshot()
-	for _, m := range e.motes {
-		stats.Packets += m.packets.Load()
-		stats.TooLong += m.tooLong.Load()
-		stats.QueueFull += m.queueFull.Load()
-		stats.SerialTime = max(stats.SerialTime, e.config.serialTime(max(m.bytesIn.Load(), m.bytesOut.Load())))
-	}
-	return stats
+	m := e.world.motes[mote]
+	take := func(c *cable, f protocol.Frame) { e.now(func() { m.take(f, c.say) }) }
+	e.now(func() {
+		var c *cable
+		if c, err = connect(e.Port(mote), take); err != nil {
+			err = fmt.Errorf("emulating mote %d: %w", mote, err)
+			return
+		}
+		c.write(fmt.Appendf(nil, "[INFO: Main      ] Starting an emulated mote\n[INFO: Main      ] Link-layer address: %v\n", m.address))
+		c.say(m.describe(protocol.Booted))
+		e.cables[mote], m.host = c, c.say
+	})
+	return err
 }
 
 // Close unplugs every mote. It may be called more than once.
 func (e *Emulator) Close() error {
 	e.close()
-	for i := range e.motes {
+	for i := range e.cables {
 		e.Unplug(i)
 	}
 	e.running.Wait()
 	return os.RemoveAll(e.dir)
 }
 
-// pace waits if the emulator runs in real time.
-func (e *Emulator) pace(d time.Duration) {
-	if e.config.RealTime {
+// now does something to the motes at the present time. Unless that is real time,
+// all that follows from it happens before anything else can.
+func (e *Emulator) now(do func()) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if !e.world.config.RealTime {
+		do()
+		e.world.Finish()
+		return
+	}
+	e.world.RunUntil(time.Since(e.started))
+	do()
+	if len(e.world.events) > 0 {
+		e.alarm.Reset(e.world.events[0].at - time.Since(e.started))
+	}
+}
+
+// keepTime does what falls due while no host writes.
+func (e *Emulator) keepTime(closing context.Context) {
+	const reclaimEvery = 50 * time.Millisecond
+	reclaim := time.NewTicker(reclaimEvery)
+	for {
 		select {
-		case <-time.After(d):
-		case <-e.closing.Done():
+		case <-e.alarm.C:
+			e.now(func() {})
+		case <-reclaim.C:
+			e.now(e.reclaimPorts)
+		case <-closing.Done():
+			return
+		}
+	}
+}
+
+func (e *Emulator) reclaimPorts() {
+	for _, c := range e.cables {
+		if c != nil {
+			c.terminal.Reclaim()
 		}
 	}
 }

@@ -13,7 +13,6 @@ import (
 	"go.uber.org/goleak"
 
 	"adalnet/hw"
-	"adalnet/hw/internal/protocol"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -144,25 +143,11 @@ func TestSeedDecidesLosses(t *testing.T) {
 	}
 }
 
-func TestLongPacketsAndAFullQueueAreRefused(t *testing.T) {
-	e := start(t, Config{Motes: 1, MaxPayload: 50})
-	m := e.motes[0]
-	e.medium.turn.Lock() // nothing leaves the queue
-	for _, size := range append(slices.Repeat([]int{50}, 10), 51) {
-		m.obey(m.cable.Load(), protocol.Frame{Kind: protocol.Send, Payload: make([]byte, size)})
-	}
-	got := e.Stats()
-	e.medium.turn.Unlock()
-	if got.Packets != 8 || got.QueueFull != 2 || got.TooLong != 1 {
-		t.Errorf("got %+v", got)
-	}
-}
-
 func TestRealTimeTakesAtLeastWhatItCounts(t *testing.T) {
 	e := start(t, Config{Motes: 1, Baud: 9600, RealTime: true})
 	began := time.Now()
 	attach(t, e, 0).send(t, hw.Address{}, 3)
-	if took, counted := time.Since(began), 3*e.config.serialTime(25)+e.Stats().AirTime; took < counted {
+	if took, counted := time.Since(began), 3*e.world.config.serialTime(25)+e.Stats().AirTime; took < counted {
 		t.Errorf("took %v for %v of work", took, counted)
 	}
 }

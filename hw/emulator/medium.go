@@ -3,11 +3,9 @@ package emulator
 import (
 	"math"
 	"math/rand/v2"
-	"sync"
 	"time"
 
 	"adalnet/hw"
-	"adalnet/hw/internal/protocol"
 )
 
 // Sizes on the air, in bytes.
@@ -16,125 +14,100 @@ const (
 	fullFrameSize = 133
 )
 
+// turnaround is how long a radio takes to change from listening to sending. It is
+// deaf meanwhile, so two motes that find the channel clear this close collide.
+const turnaround = 192 * time.Microsecond
+
 // link is a Link at work. Each draws its own random numbers, so that its losses
 // do not depend on the order in which motes happen to send.
 type link struct {
 	to     *mote
-	back   *link // nil if there is none
 	rates  []float64
 	random *rand.Rand
 }
 
-func (l *link) rate(state int64) float64 { return l.rates[state%int64(len(l.rates))] }
-
-// acknowledged draws whether an acknowledgement comes back. A rate is that of a
-// full frame, and a short one has fewer bits to lose.
-func (l *link) acknowledged(state int64) bool {
-	return l.back != nil && l.random.Float64() < math.Pow(l.back.rate(state), float64(ackSize)/fullFrameSize)
+func newLink(l Link, to *mote, seed uint64) link {
+	return link{to, l.Rates, rand.New(rand.NewPCG(seed, uint64(l.From*MaxMotes+l.To)))}
 }
 
-// medium is the radio channel.
-type medium struct {
-	config  Config
-	started time.Time
-	turn    sync.Mutex // held by the mote that is on the air
-
-	mu      sync.Mutex
-	out     map[*mote][]*link
-	elapsed time.Duration // all back-offs and frames so far, end to end
-	held    int64         // the state, or −1 while it follows time
-	stats   Stats
+// frame is what a mote puts on the air.
+type frame struct {
+	to   hw.Address
+	size int64
+	ack  bool
+	// heard is called at its end for each mote that it is for and that got it whole.
+	heard func(by *mote, rate float64)
 }
 
-func newMedium(config Config, motes []*mote) *medium {
-	m := &medium{config: config, started: time.Now(), out: map[*mote][]*link{}, held: -1}
-	byEnds := map[[2]int]*link{}
-	for _, l := range config.Links {
-		stream := uint64(l.From*MaxMotes + l.To)
-		made := &link{to: motes[l.To], rates: l.Rates, random: rand.New(rand.NewPCG(config.Seed, stream))}
-		if back := byEnds[[2]int{l.To, l.From}]; back != nil {
-			made.back, back.back = back, made
-		}
-		byEnds[[2]int{l.From, l.To}] = made
-		m.out[motes[l.From]] = append(m.out[motes[l.From]], made)
+// antenna knows what is on the air at one mote, the mote's own frames included.
+type antenna struct {
+	signals  int    // now
+	overlaps uint64 // how often one has begun during another
+}
+
+func (a *antenna) busy() bool { return a.signals > 0 }
+
+// reception is a signal at an antenna.
+type reception struct {
+	at       *antenna
+	overlaps uint64 // before it began
+}
+
+func (a *antenna) begin() reception {
+	r := reception{a, a.overlaps}
+	if a.busy() {
+		a.overlaps++
 	}
-	return m
+	a.signals++
+	return r
 }
 
-func (m *medium) hold(state int) {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	m.held = int64(state)
+// end reports whether the signal was alone throughout.
+func (r reception) end() (whole bool) {
+	r.at.signals--
+	return r.at.overlaps == r.overlaps
 }
 
-func (m *medium) snapshot() Stats {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	return m.stats
-}
-
-func (m *medium) state() int64 {
-	switch {
-	case m.held >= 0:
-		return m.held
-	case m.config.RealTime:
-		return int64(time.Since(m.started) / m.config.Coherence)
-	}
-	return int64(m.elapsed / m.config.Coherence)
-}
-
-// transmit puts a packet on the air once, after a back-off, and reports whether
-// it was acknowledged.
-func (m *medium) transmit(from *mote, p *packet, backOff time.Duration) (acknowledged bool) {
-	size := int64(hw.FrameSize(p.to, len(p.payload)))
-	from.emulator.pace(backOff)
-	m.turn.Lock()
-	defer m.turn.Unlock()
-	from.emulator.pace(hw.AirTime(size))
-
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	m.elapsed += backOff + hw.AirTime(size)
-	m.stats.Frames++
-	m.stats.Bytes += size
-	m.stats.AirTime += hw.AirTime(size)
-	m.stats.LongestPayload = max(m.stats.LongestPayload, len(p.payload))
-	if !p.to.IsBroadcast() {
-		return m.unicast(from, p, m.state())
-	}
-	state := m.state()
-	for _, l := range m.out[from] {
-		if l.carries(state) {
-			m.deliver(from, l, p, state)
-		}
-	}
-	return false
-}
-
-func (l *link) carries(state int64) bool {
-	return l.random.Float64() < l.rate(state) && l.to.cable.Load() != nil
-}
-
-func (m *medium) unicast(from *mote, p *packet, state int64) (acknowledged bool) {
-	for _, l := range m.out[from] {
-		if l.to.address != p.to || !l.carries(state) {
-			continue
-		}
-		if !p.heard { // the receiver's MAC knows a repeat by its sequence number
-			p.heard = true
-			m.deliver(from, l, p, state)
-		}
-		m.stats.Acks++
-		m.stats.AirTime += hw.AirTime(ackSize)
-		return l.acknowledged(state)
-	}
-	m.stats.Lost++
-	return false
-}
-
-func (m *medium) deliver(from *mote, l *link, p *packet, state int64) {
-	rssi := min(max(math.Round(m.config.RSSI(l.rate(state))), math.MinInt8), math.MaxInt8)
-	l.to.cable.Load().say(protocol.Frame{
-		Kind: protocol.Received, Address: from.address, Broadcast: p.to.IsBroadcast(), RSSI: int8(rssi), Payload: p.payload,
+// transmit turns a mote's radio around, puts a frame on the air, and calls ended.
+func (s *Simulation) transmit(from *mote, f frame, ended func()) {
+	own := from.antenna.begin()
+	s.stats.AirTime += hw.AirTime(f.size)
+	s.after(turnaround, func() {
+		reached := s.spread(from, f)
+		s.after(hw.AirTime(f.size), func() {
+			own.end()
+			for _, r := range reached {
+				switch whole := r.end(); {
+				case !f.to.IsBroadcast() && f.to != r.mote.address:
+				case whole:
+					f.heard(r.mote, r.rate)
+				default:
+					s.stats.Collisions++
+				}
+			}
+			ended()
+		})
 	})
+}
+
+type arrival struct {
+	reception
+	mote *mote
+	rate float64
+}
+
+// spread draws which motes a frame reaches. They sense it, and it spoils any other
+// that overlaps it there. To all the rest the channel stays clear.
+func (s *Simulation) spread(from *mote, f frame) (reached []arrival) {
+	state := s.state()
+	for _, l := range from.links {
+		rate := l.rates[state%int64(len(l.rates))]
+		if f.ack { // a rate is that of a full frame, and a short one has fewer bits to lose
+			rate = math.Pow(rate, float64(ackSize)/fullFrameSize)
+		}
+		if l.random.Float64() < rate && l.to.host != nil {
+			reached = append(reached, arrival{l.to.antenna.begin(), l.to, rate})
+		}
+	}
+	return reached
 }

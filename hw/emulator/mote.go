@@ -1,116 +1,105 @@
 package emulator
 
 import (
-	"bytes"
 	"cmp"
-	"fmt"
 	"math/rand/v2"
-	"sync/atomic"
 	"time"
 
 	"adalnet/hw"
 	"adalnet/hw/internal/protocol"
 )
 
-// Contiki-NG's CSMA on a CC2650. Its back-off unit is a tick of the 128 Hz clock.
-const (
-	queueSize        = 8
-	maxTransmissions = 8
-	backOffUnit      = time.Second / 128
-	backOffChoices   = 7
-)
+// outputLimit is how many bytes may wait for the serial line before packets from
+// the air are lost, as in firmware/output.h.
+const outputLimit = 1536
 
-// packet is an entry of a mote's queue.
-type packet struct {
-	ticket, limit uint8
-	to            hw.Address
-	payload       []byte
-	heard         bool
-	cable         *cable // that brought it; unplugging forgets the packet
-}
-
-// mote does what firmware/mote.c and the MAC layer under it do.
+// mote does what the firmware does.
 type mote struct {
-	emulator *Emulator
-	address  hw.Address
-	random   *rand.Rand
-	cable    atomic.Pointer[cable] // nil while unplugged
-	queue    chan *packet
-	queued   atomic.Int32 // counts the packet being sent too
+	world   *Simulation
+	address hw.Address
+	random  *rand.Rand
+	// host gets the frames that answer none of its own. It is nil while the mote is unplugged.
+	host          func(protocol.Frame)
+	input, output line
 
-	packets, tooLong, queueFull, bytesIn, bytesOut atomic.Int64
+	tick, phase time.Duration // of its clock
+	queue       []*packet
+	antenna     antenna
+	links       []link
 }
 
-func newMote(e *Emulator, index int) *mote {
+// line is one direction of a serial line.
+type line struct {
+	free time.Duration // from when
+	used time.Duration // in all
+}
+
+func newMote(world *Simulation, index int) *mote {
+	random := rand.New(rand.NewPCG(^world.config.Seed, uint64(index)))
 	return &mote{
-		emulator: e,
-		address:  hw.Address{0: 0x02, 6: byte((index + 1) >> 8), 7: byte(index + 1)}, // 0x02: locally administered
-		random:   rand.New(rand.NewPCG(^e.config.Seed, uint64(index))),
-		queue:    make(chan *packet, queueSize),
+		world:   world,
+		address: hw.Address{0: 0x02, 6: byte((index + 1) >> 8), 7: byte(index + 1)}, // 0x02: locally administered
+		random:  random,
+		tick:    time.Duration(float64(nominalTick) * (1 + clockError*(2*random.Float64()-1))),
+		phase:   time.Duration(random.Int64N(int64(nominalTick))),
 	}
 }
 
-func (m *mote) boot(path string) error {
-	c, err := connect(m, path)
-	if err != nil {
-		return err
-	}
-	c.write(fmt.Appendf(nil, "[INFO: Main      ] Starting an emulated mote\n[INFO: Main      ] Link-layer address: %v\n", m.address))
-	c.say(m.describe(protocol.Booted))
-	m.cable.Store(c)
-	return nil
+// carry passes f to arrived once it, and all before it, have crossed a line.
+func (m *mote) carry(l *line, f protocol.Frame, arrived func(protocol.Frame)) {
+	s := m.world
+	takes := s.config.serialTime(int64(len(f.Append(nil))))
+	l.free, l.used = max(l.free, s.now)+takes, l.used+takes
+	s.after(l.free-s.now, func() { arrived(f) })
+}
+
+// take starts a frame of the host's on its way. answer gets the mote's.
+func (m *mote) take(f protocol.Frame, answer func(protocol.Frame)) {
+	m.carry(&m.input, f, func(f protocol.Frame) {
+		switch {
+		case m.host == nil:
+		case f.Kind == protocol.Hello:
+			m.carry(&m.output, m.describe(protocol.Info), answer)
+		case f.Kind == protocol.Send:
+			f.Transmissions = cmp.Or(f.Transmissions, maxTransmissions)
+			m.enqueue(&packet{Frame: f, answer: answer})
+		}
+	})
 }
 
 func (m *mote) describe(kind protocol.Kind) protocol.Frame {
 	return protocol.Frame{
 		Kind: kind, Version: protocol.Version, Address: m.address,
-		MaxPayload: uint8(m.emulator.config.MaxPayload), Queue: queueSize,
+		MaxPayload: uint8(m.world.config.MaxPayload), Queue: queueSize,
 	}
 }
 
-// obey handles a frame from the host.
-func (m *mote) obey(c *cable, f protocol.Frame) {
-	switch {
-	case f.Kind == protocol.Hello:
-		c.say(m.describe(protocol.Info))
-	case f.Kind != protocol.Send:
-	case len(f.Payload) > m.emulator.config.MaxPayload:
-		m.tooLong.Add(1)
-		c.say(protocol.Frame{Kind: protocol.Done, Ticket: f.Ticket, Status: protocol.TooLong})
-	case m.queued.Load() == queueSize:
-		m.queueFull.Add(1)
-		c.say(protocol.Frame{Kind: protocol.Done, Ticket: f.Ticket, Status: protocol.QueueFull})
+func (m *mote) enqueue(p *packet) {
+	switch s := m.world; {
+	case len(p.Payload) > s.config.MaxPayload:
+		s.stats.TooLong++
+		m.done(p, protocol.TooLong)
+	case len(m.queue) == queueSize:
+		s.stats.QueueFull++
+		m.done(p, protocol.QueueFull)
 	default:
-		m.packets.Add(1)
-		m.queued.Add(1)
-		m.queue <- &packet{
-			ticket: f.Ticket, limit: cmp.Or(f.Transmissions, maxTransmissions),
-			to: f.Address, payload: bytes.Clone(f.Payload), cable: c,
+		s.stats.Packets++
+		if m.queue = append(m.queue, p); len(m.queue) == 1 {
+			m.backOff()
 		}
 	}
 }
 
-func (m *mote) transmitQueue() {
-	for {
-		select {
-		case p := <-m.queue:
-			done := m.transmit(p)
-			m.queued.Add(-1)
-			p.cable.say(done)
-		case <-m.emulator.closing.Done():
-			return
-		}
-	}
+func (m *mote) done(p *packet, status protocol.Status) {
+	m.carry(&m.output, protocol.Frame{Kind: protocol.Done, Ticket: p.Ticket, Transmissions: p.transmissions, Status: status}, p.answer)
 }
 
-func (m *mote) transmit(p *packet) protocol.Frame {
-	done := protocol.Frame{Kind: protocol.Done, Ticket: p.ticket, Status: protocol.NoAck}
-	for done.Status != protocol.OK && done.Transmissions < p.limit && m.cable.Load() == p.cable {
-		done.Transmissions++
-		backOff := time.Duration(m.random.IntN(backOffChoices)) * backOffUnit
-		if m.emulator.medium.transmit(m, p, backOff) || p.to.IsBroadcast() {
-			done.Status = protocol.OK
-		}
+// pass sends the host a packet from the air, or word that there was no room for it.
+func (m *mote) pass(received protocol.Frame) {
+	if m.output.free-m.world.now > m.world.config.serialTime(outputLimit) {
+		received = protocol.Frame{Kind: protocol.Lost}
 	}
-	return done
+	if m.host != nil {
+		m.carry(&m.output, received, m.host)
+	}
 }

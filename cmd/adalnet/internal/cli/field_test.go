@@ -89,8 +89,8 @@ func TestFieldCommandsDriveSerialPorts(t *testing.T) {
 	for i, node := range net.Nodes {
 		ports = append(ports, "--port="+node.ID+"="+motes.Port(i))
 	}
-	survey := mustRun(t, append([]string{"survey", "--sweeps=2", "--period=50ms", "--out", filepath.Join(dir, "log.csv")}, ports...)...)
-	if !strings.Contains(survey.stdout, motes.Address(2).String()) || motes.Stats().Frames != 2*20*3 {
+	survey := mustRun(t, append([]string{"survey", "--sweeps=2", "--burst=3", "--period=50ms", "--out", filepath.Join(dir, "log.csv")}, ports...)...)
+	if !strings.Contains(survey.stdout, motes.Address(2).String()) || motes.Stats().Frames != 2*3*3 {
 		t.Errorf("%d frames, and printed %s", motes.Stats().Frames, survey.stdout)
 	}
 	traffic := mustRun(t, append([]string{"traffic", dir, result, "--duration=200ms", "--slot=4ms"}, ports...)...)

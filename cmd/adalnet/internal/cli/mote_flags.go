@@ -86,22 +86,23 @@ func (f *moteFlags) atSite(cmd *cobra.Command, ports []field.Port, net *problem.
 	var site *field.Site
 	var err error
 	if f.emulate {
-		site, err = field.Emulate(cmd.Context(), net, f.seed, log)
+		site, err = field.Emulate(net, f.seed, log)
 	} else {
 		site, err = field.Connect(cmd.Context(), ports, f.baud, log)
 	}
 	if err != nil {
 		return err
 	}
+	defer site.Close()
 	start, err := f.startTime()
 	if err == nil {
-		err = field.Record(out, func(w io.Writer) error { return procedure(site, w, start) })
+		err = field.Record(cmd.Context(), out, func(w io.Writer) error { return procedure(site, w, start) })
 	}
 	if errors.Is(err, context.Canceled) {
 		log("Interrupted.")
 		err = exitCode(exitStoppedEarly)
 	}
-	return cmp.Or(err, site.Close())
+	return err
 }
 
 // where says what a procedure ran on.

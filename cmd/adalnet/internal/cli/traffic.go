@@ -30,10 +30,12 @@ func newTrafficCommand() *cobra.Command {
 		Short: "Relay packets over motes by a routing, and log queues and sink counts",
 		Long: `Each source makes min_rate packets a slot on average. In every slot it picks a
 receiver with the shares of the result and sends it one packet by unicast. A
-packet stays in the queue until it is acknowledged.
+packet stays in the queue until it is acknowledged. Within a slot, sources that
+could disturb each other take turns.
 
-With motes on several hosts, run this on each with the same scenario, result and
---start. Each host reports its own nodes. Ctrl-C keeps the completed slots.
+With motes on several hosts, run this on each with the same scenario, result,
+--start and other settings. Each host reports its own nodes. Ctrl-C keeps the
+completed slots.
 
 With --emulate, links lose packets as the samples in DIR say.
 No physical mote has been tried.`,
@@ -49,7 +51,7 @@ No physical mote has been tried.`,
 	flags.SortFlags = false
 	flags.StringVar(&t.out, "out", "", "write every node's queue and counts after every slot to `FILE`")
 	flags.Var((*durationFlag)(&t.duration), "duration", "length of the experiment")
-	flags.Var((*durationFlag)(&t.traffic.Slot), "slot", "time in which a source sends at most one packet")
+	flags.Var((*durationFlag)(&t.traffic.Slot), "slot", "time in which a source sends at most one packet; if not given, longer where the senders' turns need it")
 	flags.IntVar(&t.traffic.Coherence, "coherence", queue.DefaultConfig().Coherence, "with --emulate, `slots` for which links keep a sample")
 	t.motes.register(cmd)
 	t.scenario.register(cmd)
@@ -70,7 +72,7 @@ func (t *trafficCommand) run(cmd *cobra.Command, dir, resultPath string) error {
 	}
 	var outcome field.TrafficOutcome
 	err = t.motes.atSite(cmd, ports, t.traffic.Net, t.out, func(site *field.Site, log io.Writer, start time.Time) (err error) {
-		t.traffic.Start, t.traffic.Size, t.traffic.Seed = start, t.motes.size, t.motes.seed
+		t.traffic.Start = start
 		outcome, err = t.traffic.Run(cmd.Context(), site, log)
 		return err
 	})
@@ -94,6 +96,10 @@ func (t *trafficCommand) load(cmd *cobra.Command, dir, resultPath string) error 
 		return err
 	}
 	t.traffic.Net, t.traffic.Routing = net, candidates[0].Routing
+	t.traffic.Size, t.traffic.Seed = t.motes.size, t.motes.seed
+	if !cmd.Flags().Changed("slot") {
+		t.traffic.Slot = max(t.traffic.Slot, min(t.traffic.ShortestSlot(t.motes.baud), t.duration))
+	}
 	t.traffic.Slots = int(min(t.duration/t.traffic.Slot, math.MaxInt32))
 	return t.traffic.Validate()
 }

@@ -56,29 +56,42 @@ func (w *warnings) mention(text string) bool { return strings.Contains(strings.J
 func emulated(t *testing.T, net *problem.Network) (*Site, *warnings) {
 	t.Helper()
 	var warned warnings
-	site, err := Emulate(t.Context(), net, 1, warned.log)
+	site, err := Emulate(net, 1, warned.log)
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(func() { _ = site.Close() })
+	return site, &warned
+}
+
+func plugIn(t *testing.T, config emulator.Config) *emulator.Emulator {
+	t.Helper()
+	motes, err := emulator.New(config)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = motes.Close() })
+	return motes
+}
+
+func connect(t *testing.T, ports ...Port) (*Site, *warnings) {
+	t.Helper()
+	var warned warnings
+	site, err := Connect(t.Context(), ports, 0, warned.log)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(site.Close)
 	return site, &warned
 }
 
 // onOwnHosts runs a procedure for each id at once, at a site of its own that
 // takes its emulated mote for a real one.
-func onOwnHosts(t *testing.T, net *problem.Network, ids []string, procedure func(host int, site *Site, start time.Time) error) []warnings {
+func onOwnHosts(t *testing.T, net *problem.Network, ids []string, procedure func(host int, site *Site, start time.Time) error) []*warnings {
 	t.Helper()
-	motes, err := emulator.New(emulator.Config{Motes: len(net.Nodes), Links: Links(net)})
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { _ = motes.Close() })
-	warned, sites := make([]warnings, len(ids)), make([]*Site, len(ids))
+	motes := plugIn(t, emulator.Config{Motes: len(net.Nodes), Links: Links(net)})
+	warned, sites := make([]*warnings, len(ids)), make([]*Site, len(ids))
 	for host, id := range ids {
-		if sites[host], err = Connect(t.Context(), []Port{{id, motes.Port(host)}}, 0, warned[host].log); err != nil {
-			t.Fatal(err)
-		}
-		t.Cleanup(func() { _ = sites[host].Close() })
+		sites[host], warned[host] = connect(t, Port{id, motes.Port(host)})
 	}
 	var hosts sync.WaitGroup
 	start := time.Now()
@@ -121,7 +134,7 @@ func TestSurveyMeasuresEachSample(t *testing.T) {
 	site, warned := emulated(t, chain(t, 0, 0, rates...))
 	var log bytes.Buffer
 	const burst = 200
-	if _, err := (Survey{Sweeps: 4, Burst: burst, Period: time.Second}).Run(t.Context(), site, &log); err != nil || len(*warned) > 0 {
+	if _, err := (Survey{Sweeps: 4, Burst: burst, Period: time.Minute}).Run(t.Context(), site, &log); err != nil || len(*warned) > 0 {
 		t.Fatal(err, *warned)
 	}
 	heard := make([]float64, len(rates))
@@ -156,9 +169,10 @@ func TestInterruptedSurveyLogsOnlyWholeSweeps(t *testing.T) {
 }
 
 func TestSurveyWarnsOfAnUnpluggedMote(t *testing.T) {
-	site, warned := emulated(t, chain(t, 0, 0, 1))
-	site.emulator.Unplug(0)
-	if _, err := (Survey{Sweeps: 2, Burst: 3, Period: time.Second}).Run(t.Context(), site, io.Discard); err != nil || !warned.mention("far could not send 6") {
+	motes := plugIn(t, emulator.Config{Motes: 1})
+	site, warned := connect(t, Port{"far", motes.Port(0)})
+	motes.Unplug(0)
+	if _, err := (Survey{Sweeps: 2, Burst: 3, Period: 100 * time.Millisecond, Start: time.Now()}).Run(t.Context(), site, io.Discard); err != nil || !warned.mention("far could not send 6") {
 		t.Error(err, *warned)
 	}
 }
@@ -172,8 +186,8 @@ func TestSurveyOnSeveralHosts(t *testing.T) {
 	if heard := outcomes[0].motes[0].heard; len(heard) != 1 || heard["near"] == 0 || heard["near"] > 12 {
 		t.Errorf("the first host heard %v", heard)
 	}
-	if !warned[1].mention("two motes are named twin") {
-		t.Errorf("the second host warned %q", warned[1])
+	if !warned[1].mention("two motes are named twin") || !warned[1].mention("in --motes") {
+		t.Errorf("the second host warned %q", *warned[1])
 	}
 }
 
@@ -257,7 +271,7 @@ func TestTrafficOnSeveralHosts(t *testing.T) {
 		})
 		refused := warned[1].mention("another node table or routing") && warned[1].mention("near never heard ap")
 		if received := outcomes[2].Totals().Received; received > 0 != sameRouting || refused == sameRouting {
-			t.Errorf("same routing %v: the sink received %d, and near warned %q", sameRouting, received, warned[1])
+			t.Errorf("same routing %v: the sink received %d, and near warned %q", sameRouting, received, *warned[1])
 		}
 	}
 }
@@ -270,15 +284,15 @@ func TestRecordLosesNoLog(t *testing.T) {
 			t.Errorf("%s holds %q, want %q", path, got, want)
 		}
 	}
-	err := Record(path, func(w io.Writer) error {
+	err := Record(t.Context(), path, func(w io.Writer) error {
 		_, _ = io.WriteString(w, "rows")
 		holds(path+".partial", "rows")
-		if err := Record(path, nil); !errors.Is(err, problem.ErrInvalid) {
+		if err := Record(t.Context(), path, nil); !errors.Is(err, problem.ErrInvalid) {
 			t.Errorf("a second run to the same file: %v", err)
 		}
 		return context.Canceled
 	})
-	empty := Record(path, func(io.Writer) error { return io.EOF })
+	empty := Record(t.Context(), path, func(io.Writer) error { return io.EOF })
 	if !errors.Is(err, context.Canceled) || !errors.Is(empty, io.EOF) {
 		t.Error(err, empty)
 	}

@@ -1,12 +1,15 @@
 package field
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"syscall"
+	"time"
 
 	"adalnet/problem"
 )
@@ -15,16 +18,12 @@ import (
 // the procedure wrote anything, even if it then failed. Hours in the field cannot
 // be had again, so unlike other outputs this one is left to be found after a
 // crash. An empty path records nothing, and a device or pipe is written in place.
-func Record(path string, procedure func(io.Writer) error) error {
+func Record(ctx context.Context, path string, procedure func(io.Writer) error) error {
 	if path == "" {
 		return procedure(io.Discard)
 	}
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		device, err := os.OpenFile(path, os.O_WRONLY, 0)
-		if err != nil {
-			return err
-		}
-		return errors.Join(procedure(device), device.Close())
+		return recordInPlace(ctx, path, info.Mode(), procedure)
 	}
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
@@ -41,6 +40,26 @@ func Record(path string, procedure func(io.Writer) error) error {
 		return fmt.Errorf("writing %s: %w", path, err)
 	}
 	return failure
+}
+
+// recordInPlace gives up on a pipe that nobody reads once ctx has ended.
+func recordInPlace(ctx context.Context, path string, mode fs.FileMode, procedure func(io.Writer) error) error {
+	const patience = 100 * time.Millisecond
+	device, err := os.OpenFile(path, os.O_WRONLY|syscall.O_NONBLOCK, 0)
+	for errors.Is(err, syscall.ENXIO) && mode&fs.ModeNamedPipe != 0 {
+		if time.Sleep(patience); ctx.Err() != nil {
+			return ctx.Err()
+		}
+		device, err = os.OpenFile(path, os.O_WRONLY|syscall.O_NONBLOCK, 0)
+	}
+	if err != nil {
+		return err
+	}
+	defer context.AfterFunc(ctx, func() { _ = device.SetWriteDeadline(time.Now().Add(patience)) })() // other devices do not wait
+	if err = procedure(device); errors.Is(err, os.ErrDeadlineExceeded) {
+		err = ctx.Err()
+	}
+	return errors.Join(err, device.Close())
 }
 
 func finish(file *os.File, path string) error {

@@ -26,18 +26,15 @@ type Port struct{ ID, Path string }
 // runs a procedure for its own motes.
 type Site struct {
 	stations []*station
+	motes    motes
+	baud     int
 	log      func(line string)
 	warned   map[string]bool
-
-	// Emulated motes have no reason to wait, so their site's clock jumps.
-	emulator *emulator.Emulator // nil for real ports
-	jumpedTo time.Time
 }
 
-// station is a node's mote.
+// station is what a node's mote has heard, and failed to do.
 type station struct {
-	id   string
-	mote *hw.Mote
+	id string
 
 	mu       sync.Mutex
 	inbox    []arrival
@@ -59,109 +56,92 @@ func Connect(ctx context.Context, ports []Port, baud int, log func(line string))
 		defer logging.Unlock()
 		log(line)
 	}
-	s := &Site{log: inTurn, warned: map[string]bool{}}
+	plugged := &pluggedMotes{}
+	s := &Site{motes: plugged, baud: cmp.Or(baud, hw.DefaultBaud), log: inTurn, warned: map[string]bool{}}
 	for _, port := range ports {
 		st := &station{id: port.ID}
-		var err error
-		st.mote, err = hw.Open(ctx, port.Path, hw.Options{
-			Baud:    baud,
-			Receive: st.receive,
-			Log:     func(line string) { inTurn(shown(st.id) + ": " + line) },
+		mote, err := hw.Open(ctx, port.Path, hw.Options{
+			Baud: baud,
+			Receive: func(p hw.Packet) {
+				p.Payload = bytes.Clone(p.Payload)
+				st.receive(arrival{p, time.Now()})
+			},
+			Log: func(line string) { inTurn(shown(st.id) + ": " + line) },
 		})
 		if err != nil {
-			return nil, errors.Join(err, s.Close())
+			s.Close()
+			return nil, err
 		}
-		s.stations = append(s.stations, st)
+		s.stations, plugged.motes = append(s.stations, st), append(plugged.motes, mote)
 	}
 	return s, nil
 }
 
 // Emulate returns a site with an emulated mote for every node of a scenario.
-func Emulate(ctx context.Context, net *problem.Network, seed uint64, log func(line string)) (*Site, error) {
+func Emulate(net *problem.Network, seed uint64, log func(line string)) (*Site, error) {
 	if len(net.Nodes) > emulator.MaxMotes {
 		return nil, problem.Invalidf("the scenario has %d nodes, and at most %d motes can be emulated", len(net.Nodes), emulator.MaxMotes)
 	}
-	motes, err := emulator.New(emulator.Config{Motes: len(net.Nodes), Links: Links(net), Seed: seed, RSSI: rssiOf})
-	if err != nil {
-		return nil, err
+	simulated := &simulatedMotes{losses: make([]int64, len(net.Nodes))}
+	s := &Site{motes: simulated, baud: hw.DefaultBaud, log: log, warned: map[string]bool{}}
+	for _, node := range net.Nodes {
+		s.stations = append(s.stations, &station{id: node.ID})
 	}
-	var ports []Port
-	for i, node := range net.Nodes {
-		ports = append(ports, Port{node.ID, motes.Port(i)})
-	}
-	s, err := Connect(ctx, ports, 0, func(string) {}) // their boot text tells nothing
-	if err != nil {
-		return nil, errors.Join(err, motes.Close())
-	}
-	s.emulator, s.log = motes, log
-	return s, nil
+	var err error
+	simulated.Simulation, err = emulator.NewSimulation(
+		emulator.Config{Motes: len(net.Nodes), Links: Links(net), Seed: seed, RSSI: rssiOf},
+		func(mote int, p hw.Packet) { s.stations[mote].receive(arrival{p, simulated.now()}) },
+		func(mote int) { simulated.losses[mote]++ },
+	)
+	return s, err
 }
 
 // rssiOf inverts (26) and (27), by which a rate of 1 takes infinite power.
 func rssiOf(rate float64) float64 { return scenario.DefaultRadio().RSSI(min(rate, 1-1e-6)) }
 
 // Close releases the ports.
-func (s *Site) Close() error {
+func (s *Site) Close() { s.motes.close() }
+
+// IDs returns the ids of the site's nodes.
+func (s *Site) IDs() (ids []string) {
 	for _, st := range s.stations {
-		st.mote.Close()
+		ids = append(ids, st.id)
 	}
-	if s.emulator != nil {
-		return s.emulator.Close()
-	}
-	return nil
+	return ids
 }
 
-// useSample gives emulated links the rates of one of the scenario's samples.
-func (s *Site) useSample(n int) {
-	if s.emulator != nil {
-		s.emulator.Hold(n)
-	}
-}
-
-func (s *Site) waitUntil(ctx context.Context, t time.Time) error {
-	if s.emulator != nil {
-		s.jumpedTo = t
-		return ctx.Err()
-	}
-	select {
-	case <-time.After(time.Until(t)):
-	case <-ctx.Done():
-	}
-	return ctx.Err()
-}
-
-// lateFor reports whether t has passed on real ports.
-func (s *Site) lateFor(t time.Time) bool { return s.emulator == nil && time.Now().After(t) }
-
-// each does something at all stations at once.
-func (s *Site) each(do func(index int, st *station)) {
-	var all sync.WaitGroup
-	for index, st := range s.stations {
-		all.Go(func() { do(index, st) })
-	}
-	all.Wait()
-}
-
-// collect returns, by station, what has been heard since the last call.
-func (s *Site) collect(ctx context.Context) [][]arrival {
-	heard := make([][]arrival, len(s.stations))
-	s.each(func(index int, st *station) {
-		_ = st.mote.Sync(ctx) // a mote that is gone has nothing more, and shows in its failures
-		st.mu.Lock()
-		defer st.mu.Unlock()
-		heard[index], st.inbox = st.inbox, nil
-		for k := range heard[index] {
-			heard[index][k].at = cmp.Or(s.jumpedTo, heard[index][k].at)
+// send starts one transmission. acknowledged, if not nil, is called before the
+// next collection returns if a unicast was.
+func (s *Site) send(ctx context.Context, station int, to hw.Address, payload []byte, acknowledged func()) {
+	s.motes.send(ctx, station, to, payload, func(err error) {
+		if err == nil && acknowledged != nil {
+			acknowledged()
+		} else if st := s.stations[station]; err != nil && !errors.Is(err, hw.ErrNoAck) && ctx.Err() == nil {
+			st.mu.Lock()
+			defer st.mu.Unlock()
+			st.failures++
 		}
 	})
-	return heard
+}
+
+// collect ends a sweep or slot. It returns, by station, what has been heard since
+// the last one, and how long after end the motes had finished.
+func (s *Site) collect(ctx context.Context, end time.Time) (heard [][]arrival, late time.Duration, err error) {
+	_ = s.motes.waitUntil(ctx, end) // checked below, once no send is left running
+	s.motes.finish(ctx)
+	for _, st := range s.stations {
+		st.mu.Lock()
+		heard, st.inbox = append(heard, st.inbox), nil
+		st.mu.Unlock()
+	}
+	return heard, s.motes.now().Sub(end), ctx.Err()
 }
 
 // reportTrouble tells of losses that were not the links' doing.
 func (s *Site) reportTrouble() {
-	for _, st := range s.stations {
+	for k, st := range s.stations {
 		st.mu.Lock()
-		failures, lost := st.failures, int64(st.overflow)+st.mote.Damaged()
+		failures, lost := st.failures, int64(st.overflow)+s.motes.lost(k)
 		st.mu.Unlock()
 		if failures > 0 {
 			s.warn("%s could not send %d packets: its mote was unplugged or failed, or the channel stayed busy", shown(st.id), failures)
@@ -180,33 +160,20 @@ func (s *Site) warn(format string, args ...any) {
 	}
 }
 
-func (st *station) receive(p hw.Packet) {
+func (st *station) receive(a arrival) {
 	st.mu.Lock()
 	defer st.mu.Unlock()
 	if len(st.inbox) == maxInbox {
 		st.overflow++
 		return
 	}
-	p.Payload = bytes.Clone(p.Payload)
-	st.inbox = append(st.inbox, arrival{p, time.Now()})
-}
-
-// send transmits once, and reports whether a broadcast went out or a unicast was
-// acknowledged.
-func (st *station) send(ctx context.Context, to hw.Address, payload []byte) bool {
-	_, err := st.mote.Send(ctx, to, payload, 1)
-	if err != nil && !errors.Is(err, hw.ErrNoAck) && ctx.Err() == nil {
-		st.mu.Lock()
-		defer st.mu.Unlock()
-		st.failures++
-	}
-	return err == nil
+	st.inbox = append(st.inbox, a)
 }
 
 // checkFit refuses a packet size that a station's mote cannot send.
-func (st *station) checkFit(size int) error {
-	if most := st.mote.Info().MaxPayload; size > most {
-		return problem.Invalidf("the packets of %s would have %d bytes, and its mote takes %d", shown(st.id), size, most)
+func (s *Site) checkFit(station, size int) error {
+	if most := s.motes.info(station).MaxPayload; size > most {
+		return problem.Invalidf("the packets of %s would have %d bytes, and its mote takes %d", shown(s.stations[station].id), size, most)
 	}
 	return nil
 }

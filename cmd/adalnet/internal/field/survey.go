@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"math/rand/v2"
 	"slices"
 	"strconv"
 	"text/tabwriter"
@@ -19,13 +18,16 @@ import (
 
 // Survey measures links as section VI-A does: in every sweep all motes broadcast
 // a burst of beacons, and each logs those that it hears. A sweep is one sample.
-// All sites of a survey need the same Sweeps, Period and Start.
+// All sites of a survey need the same fields.
 type Survey struct {
 	Sweeps int
 	Burst  int // beacons from each mote in a sweep
 	Size   int // of a beacon in bytes, unless its sender's id needs more
 	Period time.Duration
 	Start  time.Time
+	// Motes has the ids of all sites, which then take turns, and lengthen the period
+	// if that is too short for it. Without it, only each site's own motes take turns.
+	Motes []string
 }
 
 // Limits of a Survey.
@@ -34,10 +36,6 @@ const (
 	maxBurst  = 1000
 	maxPeriod = 24 * time.Hour
 )
-
-// quietShare is the end of a sweep in which nobody starts a beacon, so that the
-// last ones arrive in time even if the sites' clocks differ a little.
-const quietShare = 0.1
 
 // Validate checks the limits. Its errors wrap [problem.ErrInvalid].
 func (s Survey) Validate() error {
@@ -78,6 +76,8 @@ type surveyRun struct {
 	outcome SurveyOutcome
 	early   []sighting // of sweeps that have not ended here yet
 	owners  map[string]hw.Address
+	turn    time.Duration
+	all     []string // the ids that take turns, sorted
 	overran int
 }
 
@@ -86,15 +86,12 @@ type surveyRun struct {
 // the sweeps completed so far with the context's error.
 func (s Survey) Run(ctx context.Context, site *Site, log io.Writer) (SurveyOutcome, error) {
 	r := surveyRun{Survey: s, site: site, log: scenario.NewCSVWriter(log), owners: map[string]hw.Address{}}
-	for _, st := range site.stations {
-		if err := cmp.Or(s.Validate(), st.checkFit(max(s.Size, beaconHeader+len(st.id)))); err != nil {
-			return r.outcome, err
-		}
-		r.owners[st.id] = st.mote.Info().Address
-		r.outcome.motes = append(r.outcome.motes, surveyed{st.id, st.mote.Info().Address, map[string]int{}})
+	if err := cmp.Or(s.Validate(), r.enrol()); err != nil {
+		return r.outcome, err
 	}
+	r.fitPeriod()
 	r.log.Row("time", "sender", "receiver", "sweep", "packet", "sent", "rssi")
-	var err error
+	err := site.motes.waitUntil(ctx, s.Start)
 	for err == nil && r.outcome.Sweeps < s.Sweeps {
 		err = r.sweep(ctx, r.outcome.Sweeps)
 	}
@@ -105,28 +102,55 @@ func (s Survey) Run(ctx context.Context, site *Site, log io.Writer) (SurveyOutco
 	return r.outcome, err
 }
 
-func (r *surveyRun) sweep(ctx context.Context, sweep int) error {
-	begin := r.Start.Add(time.Duration(sweep) * r.Period)
-	end := begin.Add(r.Period)
-	r.site.useSample(sweep)
-	spacing := (1 - quietShare) * float64(r.Period) / float64(r.Burst)
-	for packet := range r.Burst {
-		// At random within its interval, so that sites do not keep colliding.
-		due := begin.Add(time.Duration(spacing * (float64(packet) + rand.Float64())))
-		if err := r.site.waitUntil(ctx, due); err != nil {
+func (r *surveyRun) enrol() error {
+	r.all = slices.Compact(slices.Sorted(slices.Values(r.Motes)))
+	if len(r.all) == 0 {
+		r.all = slices.Sorted(slices.Values(r.site.IDs()))
+	}
+	for k, st := range r.site.stations {
+		if !slices.Contains(r.all, st.id) {
+			return problem.Invalidf("--motes lacks %q, which is on this host", st.id)
+		}
+		if err := r.site.checkFit(k, max(r.Size, beaconHeader+len(st.id))); err != nil {
 			return err
 		}
-		r.site.each(func(_ int, st *station) {
-			st.send(ctx, hw.Address{}, padded(beacon{sweep, packet, r.Burst, st.id}.encode(), r.Size))
-		})
+		address := r.site.motes.info(k).Address
+		r.owners[st.id] = address
+		r.outcome.motes = append(r.outcome.motes, surveyed{st.id, address, map[string]int{}})
 	}
-	if r.site.lateFor(end) {
-		r.overran++
+	for _, id := range r.all {
+		r.turn = max(r.turn, turnLength(max(r.Size, beaconHeader+len(id)), r.site.baud))
 	}
-	_ = r.site.waitUntil(ctx, end) // checked below
-	heard := r.site.collect(ctx)
-	if err := ctx.Err(); err != nil {
+	return nil
+}
+
+func (r *surveyRun) fitPeriod() {
+	switch needed := timeFor(r.Burst*len(r.all), r.turn); {
+	case r.Period >= needed:
+	case len(r.Motes) > 0:
+		r.site.log(fmt.Sprintf("A sweep takes %v, not %v, so that %d motes can send their bursts in turns.", needed, r.Period, len(r.all)))
+		r.Period = needed
+	default: // other sites would not know to follow
+		r.site.warn("this host's beacons will collide, and their links look worse than they are: give all hosts --motes, or a --period of at least %v", needed)
+	}
+}
+
+func (r *surveyRun) sweep(ctx context.Context, sweep int) error {
+	begin := r.Start.Add(time.Duration(sweep) * r.Period)
+	r.site.motes.useSample(sweep)
+	for _, turn := range r.beaconTurns(sweep, r.site.IDs(), r.all, r.turn) {
+		if r.site.motes.waitUntil(ctx, begin.Add(turn.at)) != nil {
+			break
+		}
+		b := beacon{sweep, turn.packet, r.Burst, r.site.stations[turn.station].id}
+		r.site.send(ctx, turn.station, hw.Address{}, padded(b.encode(), r.Size), nil)
+	}
+	heard, late, err := r.site.collect(ctx, begin.Add(r.Period))
+	if err != nil {
 		return err // part of a sweep would pass for bad links
+	}
+	if late > r.turn {
+		r.overran++
 	}
 	r.note(heard, sweep)
 	r.write(sweep, begin)
@@ -156,6 +180,9 @@ func (r *surveyRun) checkOwner(id string, from hw.Address) {
 	if owner, known := r.owners[id]; known && owner != from {
 		r.site.warn("two motes are named %s", shown(id))
 	}
+	if _, takesTurns := slices.BinarySearch(r.all, id); !takesTurns {
+		r.site.warn("beacons of other hosts collide with these at random, so links look worse than they are: list the motes of all hosts in --motes")
+	}
 	r.owners[id] = from
 }
 
@@ -174,15 +201,17 @@ func (r *surveyRun) write(sweep int, begin time.Time) {
 	for _, st := range r.site.stations {
 		r.log.Row(stamp(begin), st.id, "", strconv.Itoa(sweep), "", strconv.Itoa(r.Burst), "")
 	}
-	slices.SortStableFunc(r.early, func(a, b sighting) int {
-		return cmp.Or(a.sweep-b.sweep, cmp.Compare(a.sender, b.sender), a.receiver-b.receiver)
-	})
-	for ; len(r.early) > 0 && r.early[0].sweep <= sweep; r.early = r.early[1:] {
-		s := r.early[0]
+	var later []sighting
+	for _, s := range r.early {
+		if s.sweep > sweep {
+			later = append(later, s)
+			continue
+		}
 		receiver := r.outcome.motes[s.receiver]
 		receiver.heard[s.sender]++
 		r.log.Row(stamp(s.at), s.sender, receiver.id, strconv.Itoa(s.sweep), strconv.Itoa(s.packet), strconv.Itoa(s.sent), strconv.Itoa(s.rssi))
 	}
+	r.early = later
 }
 
 // Print writes a table with a row for each mote.

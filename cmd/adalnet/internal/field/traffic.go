@@ -43,10 +43,6 @@ const (
 	shareSlack = 0.01
 )
 
-// A node announces its address to other sites in each of the first slots, and
-// from then on once in so many.
-const announceEvery = 20
-
 // Validate checks the limits and the routing. Its errors wrap [problem.ErrInvalid].
 func (t Traffic) Validate() error {
 	switch {
@@ -71,6 +67,13 @@ func (t Traffic) Validate() error {
 	}
 	return nil
 }
+
+// ShortestSlot returns the least Slot in which the senders can take turns.
+func (t Traffic) ShortestSlot(baud int) time.Duration {
+	return timeFor(planSlot(t.Net, t.Routing, 0).turns(), t.turn(baud))
+}
+
+func (t Traffic) turn(baud int) time.Duration { return turnLength(max(t.Size, relayPacketSize), baud) }
 
 // plan is a checksum of what all sites must agree on.
 func (t Traffic) plan() uint32 {
@@ -98,22 +101,25 @@ type trafficRun struct {
 	log       *scenario.CSVWriter
 	checksum  uint32
 	addresses map[int]hw.Address // by node
+	stations  map[int]int        // by node, for those of this site
+	turns     slotPlan
 	overran   int
 }
 
 // Run relays packets, and writes every node's counts to log after every slot. If
 // ctx ends it returns the slots completed so far with the context's error.
 func (t Traffic) Run(ctx context.Context, site *Site, log io.Writer) (TrafficOutcome, error) {
-	r := trafficRun{Traffic: t, site: site, log: scenario.NewCSVWriter(log), checksum: t.plan(), addresses: map[int]hw.Address{}}
+	r := trafficRun{Traffic: t, site: site, log: scenario.NewCSVWriter(log), checksum: t.plan(), addresses: map[int]hw.Address{}, stations: map[int]int{}}
 	if err := cmp.Or(t.Validate(), r.place()); err != nil {
 		return TrafficOutcome{}, err
 	}
+	r.planTurns()
 	r.log.Row("slot", "seconds", "node", "role", "queue", "generated", "received", "sent")
 	fading := rand.New(rand.NewPCG(t.Seed, 1<<63))
-	err := site.waitUntil(ctx, t.Start)
+	err := site.motes.waitUntil(ctx, t.Start)
 	for slot := 0; err == nil && slot < t.Slots; slot++ {
 		if slot%t.Coherence == 0 {
-			site.useSample(fading.IntN(t.Net.Samples))
+			site.motes.useSample(fading.IntN(t.Net.Samples))
 		}
 		err = r.slot(ctx, slot)
 	}
@@ -122,51 +128,86 @@ func (t Traffic) Run(ctx context.Context, site *Site, log io.Writer) (TrafficOut
 }
 
 func (r *trafficRun) place() error {
-	for _, st := range r.site.stations {
+	for k, st := range r.site.stations {
 		index, known := r.Net.Index(st.id)
 		if !known {
 			return problem.Invalidf("the scenario has no node %q", st.id)
 		}
-		if err := st.checkFit(max(r.Size, relayPacketSize)); err != nil {
+		if err := r.site.checkFit(k, max(r.Size, relayPacketSize)); err != nil {
 			return err
 		}
+		r.stations[index] = k
 		r.relays = append(r.relays, newRelay(r.Net, r.Routing, index, r.Seed))
 	}
 	return nil
 }
 
-func (r *trafficRun) slot(ctx context.Context, slot int) error {
-	for k, st := range r.site.stations { // anew, in case a mote was replaced
-		r.addresses[r.relays[k].index] = st.mote.Info().Address
+func (r *trafficRun) planTurns() {
+	if shortest := r.ShortestSlot(r.site.baud); r.Slot < shortest {
+		r.site.warn("packets will collide: this routing's senders need a --slot of %v to take turns", shortest)
 	}
-	// A slot that has begun is finished, so that the counts balance.
-	steady := context.WithoutCancel(ctx)
-	r.site.each(func(k int, st *station) { r.transmit(steady, st, r.relays[k], slot) })
-	end := r.Start.Add(time.Duration(slot+1) * r.Slot)
-	if r.site.lateFor(end) {
-		r.overran++
-	}
-	stopped := r.site.waitUntil(ctx, end)
-	for k, arrivals := range r.site.collect(steady) {
-		for _, a := range arrivals {
-			r.hear(r.relays[k], a)
-		}
-		r.relays[k].endSlot()
-	}
-	r.TrafficOutcome.Slots++
-	return cmp.Or(r.write(slot), stopped)
+	r.turns = planSlot(r.Net, r.Routing, turnsIn(r.Slot, r.turn(r.site.baud)))
 }
 
-func (r *trafficRun) transmit(ctx context.Context, st *station, node *relay, slot int) {
-	p := relayPacket{kind: announcementV1, plan: r.checksum, from: uint32(node.index)}
-	if alone := len(r.relays) == len(r.Net.Nodes); !alone && (slot < announceEvery || slot%announceEvery == node.index%announceEvery) {
-		st.send(ctx, hw.Address{}, p.encode())
+// slot changes no count unless it is completed.
+func (r *trafficRun) slot(ctx context.Context, slot int) error {
+	for k, node := range r.relays { // anew, in case a mote was replaced
+		r.addresses[node.index] = r.site.motes.info(k).Address
 	}
-	if h := node.pick(); h != nil {
-		p.kind, p.sequence = cargoV1, h.sequence
-		if to, known := r.addresses[h.to]; known && st.send(ctx, to, padded(p.encode(), r.Size)) {
-			node.acknowledged(h)
+	begin, acknowledged := r.Start.Add(time.Duration(slot)*r.Slot), make([]*hop, len(r.relays))
+	table := timetable{r.Slot, r.turns.turns()}
+	for turn := range table.turns {
+		if r.site.motes.waitUntil(ctx, begin.Add(table.start(turn))) != nil {
+			break
 		}
+		if turn < len(r.turns.senders) {
+			r.sendCargo(ctx, r.turns.senders[turn], acknowledged)
+		} else {
+			r.announce(ctx, r.turns.announcer(slot, turn-len(r.turns.senders)))
+		}
+	}
+	heard, late, err := r.site.collect(ctx, begin.Add(r.Slot))
+	if err != nil {
+		return err
+	}
+	if late > r.turn(r.site.baud) {
+		r.overran++
+	}
+	for k, node := range r.relays {
+		if acknowledged[k] != nil {
+			node.acknowledged(acknowledged[k])
+		}
+		for _, a := range heard[k] {
+			r.hear(node, a)
+		}
+		node.endSlot()
+	}
+	r.TrafficOutcome.Slots++
+	return r.write(slot)
+}
+
+// sendCargo notes, by station, the hops whose packets were acknowledged.
+func (r *trafficRun) sendCargo(ctx context.Context, senders []int, acknowledged []*hop) {
+	for _, sender := range senders {
+		k, here := r.stations[sender]
+		if !here {
+			continue
+		}
+		h := r.relays[k].pick()
+		if h == nil {
+			continue
+		}
+		if to, known := r.addresses[h.to]; known {
+			p := relayPacket{cargoV1, r.checksum, uint32(sender), h.sequence}
+			r.site.send(ctx, k, to, padded(p.encode(), r.Size), func() { acknowledged[k] = h })
+		}
+	}
+}
+
+// announce tells other sites, if there are any, a node's address.
+func (r *trafficRun) announce(ctx context.Context, node int) {
+	if k, here := r.stations[node]; here && len(r.relays) < len(r.Net.Nodes) {
+		r.site.send(ctx, k, hw.Address{}, relayPacket{kind: announcementV1, plan: r.checksum, from: uint32(node)}.encode(), nil)
 	}
 }
 
