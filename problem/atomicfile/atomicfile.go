@@ -4,7 +4,7 @@ package atomicfile
 
 import (
 	"bufio"
-	"crypto/rand"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -16,14 +16,7 @@ import (
 // Write replaces the file at path with what fill writes. If fill fails, the old
 // file stays. A symbolic link is followed, and a device or pipe is written in place.
 func Write(path string, fill func(io.Writer) error) error {
-	if err := write(path, fill); err != nil {
-		var failed *fs.PathError
-		if errors.As(err, &failed) {
-			err = failed.Err // its path is the temporary file, which would only confuse
-		}
-		return fmt.Errorf("writing %s: %w", path, err)
-	}
-	return nil
+	return WriteAll(func(b *Batch) error { return b.Write(path, fill) })
 }
 
 // WriteBytes is [Write] for content that is already in memory.
@@ -34,7 +27,44 @@ func WriteBytes(path string, content []byte) error {
 	})
 }
 
-func write(path string, fill func(io.Writer) error) error {
+// Batch is files that are replaced together.
+type Batch struct{ files []replacement }
+
+type replacement struct{ path, temporary string }
+
+// WriteAll replaces the files that fill writes to the batch, but only once all are
+// complete. If fill fails, all the old files stay.
+func WriteAll(fill func(*Batch) error) error {
+	var b Batch
+	defer b.discard()
+	if err := fill(&b); err != nil {
+		return err
+	}
+	return b.commit()
+}
+
+// Write adds a file to the batch. A device or pipe is written at once.
+func (b *Batch) Write(path string, fill func(io.Writer) error) error {
+	return describe(path, b.write(path, fs.ModePerm, fill))
+}
+
+// WritePrivate is [Batch.Write] for a file that only its owner may read.
+func (b *Batch) WritePrivate(path string, fill func(io.Writer) error) error {
+	return describe(path, b.write(path, 0o600, fill))
+}
+
+func describe(path string, err error) error {
+	if err == nil {
+		return nil
+	}
+	var failed *fs.PathError
+	if errors.As(err, &failed) {
+		err = failed.Err // its path is the temporary file, which would only confuse
+	}
+	return fmt.Errorf("writing %s: %w", path, err)
+}
+
+func (b *Batch) write(path string, allowed fs.FileMode, fill func(io.Writer) error) error {
 	mode := fs.FileMode(0o666)
 	if info, err := os.Stat(path); err == nil {
 		if !info.Mode().IsRegular() {
@@ -45,24 +75,40 @@ func write(path string, fill func(io.Writer) error) error {
 			return err
 		}
 	}
-	temporary := filepath.Join(filepath.Dir(path), ".adalnet-"+rand.Text()[:10]+".tmp")
-	file, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+	file, err := createTemporary(filepath.Dir(path), mode&allowed)
 	if err != nil {
 		return err
 	}
 	if err = fillBuffered(file, fill); err == nil {
 		err = file.Sync()
 	}
-	if closeErr := file.Close(); err == nil {
-		err = closeErr
+	if err = cmp.Or(err, file.Close()); err != nil {
+		removeTemporary(file.Name())
+		return err
 	}
-	if err == nil {
-		err = os.Rename(temporary, path)
+	b.files = append(b.files, replacement{path, file.Name()})
+	return nil
+}
+
+func (b *Batch) commit() error {
+	temporaries.Lock() // so that Abandon comes before all or after all
+	defer temporaries.Unlock()
+	for done, f := range b.files {
+		if err := describe(f.path, os.Rename(f.temporary, f.path)); err != nil && done > 0 {
+			return fmt.Errorf("%w; %d of the %d files that belong together were replaced already", err, done, len(b.files))
+		} else if err != nil {
+			return err
+		}
+		delete(temporaries.paths, f.temporary)
 	}
-	if err != nil {
-		_ = os.Remove(temporary) // the first error is the one to report
+	b.files = nil
+	return nil
+}
+
+func (b *Batch) discard() {
+	for _, f := range b.files {
+		removeTemporary(f.temporary)
 	}
-	return err
 }
 
 func writeInPlace(path string, fill func(io.Writer) error) error {

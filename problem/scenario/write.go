@@ -21,6 +21,11 @@ import (
 // a space at its end, is refused. A table that is there already is replaced, and
 // stays gzipped if it was.
 func Write(dir string, net *problem.Network) error {
+	return atomicfile.WriteAll(func(b *atomicfile.Batch) error { return WriteIn(b, dir, net) })
+}
+
+// WriteIn is [Write] as a part of a batch.
+func WriteIn(b *atomicfile.Batch, dir string, net *problem.Network) error {
 	for _, node := range net.Nodes {
 		if err := table.CheckID(node.ID); err != nil {
 			return problem.Invalidf("the id %s cannot be stored in a table: it %v", table.Quote(node.ID), err)
@@ -30,15 +35,14 @@ func Write(dir string, net *problem.Network) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
-	// Links go first: theirs is the large table, and so the write that may fail.
-	if err := writeTable(dir, linksFile, func(out *CSVWriter) { writeLinks(out, net) }); err != nil {
+	if err := writeTable(b, dir, linksFile, func(out *CSVWriter) { writeLinks(out, net) }); err != nil {
 		return err
 	}
-	return writeTable(dir, nodesFile, func(out *CSVWriter) { writeNodes(out, net) })
+	return writeTable(b, dir, nodesFile, func(out *CSVWriter) { writeNodes(out, net) })
 }
 
 // writeTable replaces every copy of a table, so that no stale one stays behind.
-func writeTable(dir, name string, rows func(*CSVWriter)) error {
+func writeTable(b *atomicfile.Batch, dir, name string, rows func(*CSVWriter)) error {
 	paths, err := copiesOf(dir, name)
 	if err != nil {
 		return err
@@ -60,7 +64,7 @@ func writeTable(dir, name string, rows func(*CSVWriter)) error {
 		if strings.EqualFold(filepath.Ext(path), ".gz") {
 			fill = gzipped
 		}
-		if err := atomicfile.Write(path, fill); err != nil {
+		if err := b.Write(path, fill); err != nil {
 			return err
 		}
 	}

@@ -2,7 +2,6 @@ package deploy
 
 import (
 	"crypto/rand"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -22,50 +21,57 @@ const KeyName = "run.key"
 
 // Write stores the deployment in dir, with a new key if it names one. Each
 // process that the user starts gets a folder with all that it needs: the same
-// files, the node table and its own links.
+// files, the node table and its own links. If it fails, an earlier deployment stays whole.
 func (p *Plan) Write(dir string) error {
 	key := rand.Text() + rand.Text() + "\n"
-	for _, name := range p.Started(Manual) {
-		own := p.index(name)
-		links := slices.DeleteFunc(slices.Clone(p.net.Links), func(l problem.Link) bool { return p.host[l.From] != own && p.host[l.To] != own })
-		part, err := problem.NewNetwork(p.net.Nodes, links)
-		if err != nil {
-			return err
+	var made []string
+	err := atomicfile.WriteAll(func(b *atomicfile.Batch) error {
+		for _, name := range append([]string{""}, p.Started(Manual)...) {
+			folder := filepath.Join(dir, name)
+			if _, err := os.Lstat(folder); err != nil {
+				made = append(made, folder)
+			}
+			if err := p.writeFolder(b, folder, name, key); err != nil {
+				return err
+			}
 		}
-		folder := filepath.Join(dir, name)
-		if err := errors.Join(scenario.Write(folder, part), p.writeShared(folder, key)); err != nil {
-			return err
+		return nil
+	})
+	if err != nil {
+		for _, folder := range slices.Backward(made) {
+			_ = os.Remove(folder) // only if empty; it would make the next try need --force
 		}
 	}
-	return p.writeShared(dir, key)
+	return err
 }
 
-func (f *File) writeShared(dir, key string) error {
+// writeFolder writes what all hosts share, and the tables of the process if one is named.
+func (p *Plan) writeFolder(b *atomicfile.Batch, dir, process, key string) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
-	if f.KeyFile != "" {
-		if err := writeSecret(filepath.Join(dir, f.KeyFile), key); err != nil {
+	if p.KeyFile != "" {
+		if err := b.WritePrivate(filepath.Join(dir, p.KeyFile), func(w io.Writer) error {
+			_, err := io.WriteString(w, key)
+			return err
+		}); err != nil {
 			return err
 		}
 	}
-	return atomicfile.Write(filepath.Join(dir, FileName), func(w io.Writer) error {
+	err := b.Write(filepath.Join(dir, FileName), func(w io.Writer) error {
 		fmt.Fprintln(w, "# An adalnet deployment. Every host needs the same copy; see docs/deploy.md.")
-		return toml.NewEncoder(w).Encode(f)
+		return toml.NewEncoder(w).Encode(p.File)
 	})
-}
-
-// writeSecret makes the file private before it has content, since an atomic
-// write keeps a file's mode.
-func writeSecret(path, content string) error {
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o600)
+	if err != nil || process == "" {
+		return err
+	}
+	own := p.index(process)
+	links := slices.DeleteFunc(slices.Clone(p.net.Links), func(l problem.Link) bool { return p.host[l.From] != own && p.host[l.To] != own })
+	part, err := problem.NewNetwork(p.net.Nodes, links)
 	if err != nil {
 		return err
 	}
-	if err := errors.Join(file.Chmod(0o600), file.Close()); err != nil {
-		return err
-	}
-	return atomicfile.WriteBytes(path, []byte(content))
+	return scenario.WriteIn(b, dir, part)
 }
 
 // Cut counts the links whose ends are in different processes.
