@@ -2,10 +2,12 @@ package scenario
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
+	"os"
 	"slices"
 	"strings"
 
@@ -28,6 +30,9 @@ func WriteResult(path string, result *problem.Result) error {
 // ReadResult reads what [WriteResult] wrote. A file written by hand needs only
 // "format" and "routing". Fields that it does not know are ignored.
 func ReadResult(path string) (*problem.Result, error) {
+	if info, err := os.Stat(path); err == nil && info.Size() > maxResultBytes {
+		return nil, problem.Invalidf("%s: the file holds more than the limit of %d MiB", path, maxResultBytes>>20)
+	}
 	text, err := table.ReadText(path, maxResultBytes)
 	if err != nil {
 		return nil, err
@@ -38,8 +43,8 @@ func ReadResult(path string) (*problem.Result, error) {
 	}
 	// The format comes first, since another one may give other fields other types.
 	var head struct {
-		Format  *float64
-		Routing json.RawMessage
+		Format                                    *float64
+		Routing, Nodes, Unserved, Waiting, Events json.RawMessage
 	}
 	if err := json.Unmarshal(text, &head); err != nil {
 		return nil, file.explain(err, 0)
@@ -52,6 +57,14 @@ func ReadResult(path string) (*problem.Result, error) {
 	case head.Routing == nil:
 		return nil, file.errorAt(0, `the result lacks "routing"`)
 	}
+	// Entries are checked one by one first, since an empty one is far larger in memory than in the file.
+	if err := cmp.Or(
+		checkEntries[routingEntry](file, head.Routing), checkEntries[nodeEntry](file, head.Nodes),
+		checkEntries[unservedEntry](file, head.Unserved), checkEntries[waitingEntry](file, head.Waiting),
+		checkEntries[eventEntry](file, head.Events),
+	); err != nil {
+		return nil, err
+	}
 	result := new(problem.Result)
 	if err := json.Unmarshal(text, result); err != nil {
 		// A type's own UnmarshalJSON counts from the start of its value.
@@ -60,9 +73,6 @@ func ReadResult(path string) (*problem.Result, error) {
 	statuses := []problem.Status{"", problem.Converged, problem.Infeasible, problem.Limit, problem.Stalled, problem.Interrupted}
 	if !slices.Contains(statuses, result.Status) {
 		return nil, file.errorAt(file.find(`"status"`), "the status %s is unknown", table.Quote(string(result.Status)))
-	}
-	if err := file.checkRouting(head.Routing); err != nil {
-		return nil, err
 	}
 	for i := range result.Routing {
 		share := &result.Routing[i]
@@ -74,31 +84,6 @@ func ReadResult(path string) (*problem.Result, error) {
 type resultFile struct {
 	path string
 	text []byte
-}
-
-// checkRouting refuses entries that would otherwise pass as a share of 0.
-func (f resultFile) checkRouting(routing []byte) error {
-	start := bytes.Index(f.text, routing)
-	entries := json.NewDecoder(bytes.NewReader(routing))
-	if _, err := entries.Token(); err != nil {
-		return f.explain(err, start)
-	}
-	for entries.More() {
-		var entry struct {
-			From, To string
-			Share    *float64
-		}
-		if err := entries.Decode(&entry); err != nil {
-			return f.explain(err, start)
-		}
-		switch end := start + int(entries.InputOffset()); {
-		case entry.From == "" || entry.To == "" || entry.Share == nil:
-			return f.errorAt(end, `an entry of the routing lacks "from", "to" or "share"`)
-		case *entry.Share < 0:
-			return f.errorAt(end, "the share %v is negative", *entry.Share)
-		}
-	}
-	return nil
 }
 
 // explain words an error of encoding/json, whose offsets count from start.

@@ -4,6 +4,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"runtime"
 	"testing"
 
 	"adalnet/problem"
@@ -39,10 +40,29 @@ func TestBadResultNamesLineAndCause(t *testing.T) {
 		start + "\"routing\": [\n" + `{"from": "a", "to": "b", "shar": 1}]}`:   "r.json:4: an entry of the routing lacks",
 		start + "\"routing\": [\n" + `{"from": "a", "to": "b", "share": -1}]}`: "r.json:4: the share -1 is negative",
 		start + "\"routing\": [\n" + `{"from": 1, "to": "b", "share": 1}]}`:    `r.json:4: "from" cannot be a JSON number`,
+		start + "\"routing\": [], \"nodes\": [{\"id\": \"a\"},\n{}]}":          `r.json:4: an entry of "nodes" lacks "id"`,
+		start + `"routing": [], "nodes": [0]}`:                                 "r.json:3: an entry of this list is a JSON number",
+		start + `"routing": [], "events": [null]}`:                             `r.json:3: an entry of "events" lacks "kind"`,
+		start + `"routing": [], "waiting": [{}]}`:                              `lacks "node"`,
+		start + `"routing": [], "unserved": [{}]}`:                             `lacks "source"`,
 	} {
 		_, err := scenario.ReadResult(file(t, t.TempDir(), "r.json", text))
 		requireInvalid(t, err, want)
 	}
 	_, err := scenario.ReadResult(filepath.Join(t.TempDir(), "absent.json"))
 	requireInvalid(t, err, "absent.json")
+}
+
+func TestAnOversizedResultIsRefusedUnread(t *testing.T) {
+	path := file(t, t.TempDir(), "r.json", "{")
+	if err := os.Truncate(path, 1<<30+1); err != nil {
+		t.Skip(err)
+	}
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	_, err := scenario.ReadResult(path)
+	runtime.ReadMemStats(&after)
+	if requireInvalid(t, err, "limit of 1024 MiB"); after.TotalAlloc-before.TotalAlloc > 1<<26 {
+		t.Errorf("refusing it took %d bytes", after.TotalAlloc-before.TotalAlloc)
+	}
 }
