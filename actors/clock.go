@@ -106,10 +106,10 @@ func (p *process) wait(ctx context.Context, overdue <-chan struct{}) {
 			return
 		case <-cancelled:
 			cancelled = nil
-			p.cancel(ctx.Err())
+			p.cancel(ctx)
 		case <-overdue:
 			overdue = nil
-			if p.cancel(ctx.Err()); p.monitor != nil {
+			if p.cancel(ctx); p.monitor != nil {
 				p.withMonitor((*monitor.Monitor).StopTelling)
 			}
 		case <-ticks:
@@ -124,11 +124,11 @@ func (p *process) wait(ctx context.Context, overdue <-chan struct{}) {
 	}
 }
 
-func (p *process) cancel(cause error) {
+func (p *process) cancel(ctx context.Context) {
 	if p.monitor == nil {
-		p.finish(cause)
+		p.finish(ctx.Err())
 	} else {
-		p.withMonitor(func(m *monitor.Monitor) { halt(m, cause) })
+		p.withMonitor(func(m *monitor.Monitor) { halt(ctx, m) })
 	}
 }
 

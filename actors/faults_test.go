@@ -217,6 +217,16 @@ func TestANodeIsLostAfterItDies(t *testing.T) {
 	})
 }
 
+func TestANodeThatDiesTooLateToBeDroppedIsNoted(t *testing.T) {
+	eachRunner(t, func(t *testing.T, run func(*problem.Network, actors.Options) *problem.Result) {
+		last := run(diamond(t), actors.Options{}).Iterations
+		got := run(diamond(t), actors.Options{Faults: plan(t, fmt.Sprint("die=b@", last)), DropSilent: true})
+		if noted := strings.Contains(notes(got), `"b" died`); noted == slices.Contains(got.Lost, "b") {
+			t.Errorf("%s without %v: %v", got.Status, got.Lost, got.Notes)
+		}
+	})
+}
+
 func TestSurvivorsCanBeInfeasible(t *testing.T) {
 	eachRunner(t, func(t *testing.T, run func(*problem.Network, actors.Options) *problem.Result) {
 		for _, text := range []string{"die=b@2,die=c@6", "die=ap1@2,die=ap2@2"} {
@@ -250,10 +260,10 @@ func TestANodeThatAlwaysCrashesFailsTheRun(t *testing.T) {
 	} {
 		options.CheckEvery, options.Tolerance = 1, 1e-9
 		ctx, cancel := context.WithTimeout(t.Context(), 10*time.Second)
-		_, err := actors.Solve(ctx, diamond(t), l1Model(), options)
+		got, err := actors.Solve(ctx, diamond(t), l1Model(), options)
 		cancel()
-		if err == nil || err.Error() != `node "a" crashed: a bug` {
-			t.Errorf("with %s: %v", name, err)
+		if err == nil || err.Error() != `node "a" crashed: a bug` || got == nil || got.Iterations != 1 {
+			t.Errorf("with %s: %+v, %v", name, got, err)
 		}
 	}
 }

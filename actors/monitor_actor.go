@@ -15,9 +15,9 @@ import (
 
 // monitorActor is the shell around the monitor.
 type monitorActor struct {
-	process   *process
-	message   transport.Message
-	cancelled func() error // the Err of the run's context
+	process *process
+	message transport.Message
+	run     context.Context
 }
 
 // Receive implements actor.Actor.
@@ -30,8 +30,8 @@ func (a *monitorActor) Receive(ctx actor.Context) {
 				message.Read(i, &a.message)
 				m.Receive(&a.message)
 			}
-			if err := a.cancelled(); err != nil { // on a busy machine the halt may be many legs behind
-				halt(m, err)
+			if a.run.Err() != nil { // on a busy machine the halt may be many legs behind
+				halt(a.run, m)
 			}
 		})
 	case tick:
@@ -68,11 +68,14 @@ func guard(m *monitor.Monitor, use func(*monitor.Monitor)) (crash error) {
 	return nil
 }
 
-// halt ends a run whose context has the given error, with the best result so far.
-func halt(m *monitor.Monitor, cause error) {
-	if errors.Is(cause, context.DeadlineExceeded) {
+// halt ends a run whose context has ended, with the best result so far.
+func halt(ctx context.Context, m *monitor.Monitor) {
+	switch cause := context.Cause(ctx); {
+	case errors.Is(cause, ErrAborted):
+		m.Fail(cause)
+	case errors.Is(ctx.Err(), context.DeadlineExceeded):
 		m.Halt(problem.Limit, "stopped at the time limit")
-	} else {
+	default:
 		m.Halt(problem.Interrupted, "")
 	}
 }

@@ -117,7 +117,7 @@ func (p *process) run(ctx context.Context) error {
 		p.withMonitor((*monitor.Monitor).Start)
 	}
 	system.Root.Spawn(onTile(pool.NewTile(0), new(dispatch.Mailbox), func() actor.Actor {
-		return &supervisor{process: p, pool: pool, cancelled: ctx.Err}
+		return &supervisor{process: p, pool: pool, ctx: ctx}
 	}))
 
 	p.wait(ctx, overdue)

@@ -39,8 +39,8 @@ func Simulate(ctx context.Context, net *problem.Network, m problem.Model, option
 		return nil, err
 	}
 	for s.monitor.Start(); !s.monitor.Finished(); {
-		if err := ctx.Err(); err != nil {
-			halt(s.monitor, err)
+		if ctx.Err() != nil {
+			halt(ctx, s.monitor)
 		} else if err := s.step(); err != nil {
 			s.monitor.Fail(err)
 		}

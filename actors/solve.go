@@ -18,6 +18,10 @@ import (
 	"adalnet/transport/faults"
 )
 
+// ErrAborted, within the cause of a cancelled context, makes [Solve] fail with that
+// cause, and tell its other processes so. Any other cancellation is an interruption.
+var ErrAborted = errors.New("aborted")
+
 // Solve runs the monitor and the hosted nodes until the certificate shows the
 // tolerance. An infeasible problem, a limit, a stall and a cancelled context are
 // statuses of the result, not errors. Bad input wraps [problem.ErrInvalid]. A run that

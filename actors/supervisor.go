@@ -1,6 +1,7 @@
 package actors
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/asynkron/protoactor-go/actor"
@@ -14,9 +15,9 @@ const mostRestartsPerLeg = 3
 // supervisor is the parent of a process's nodes and monitor.
 type supervisor struct {
 	*process
-	pool      *dispatch.Pool
-	cancelled func() error
-	children  map[string]*seat // by PID
+	pool     *dispatch.Pool
+	ctx      context.Context
+	children map[string]*seat // by PID
 }
 
 // Receive implements actor.Actor.
@@ -36,7 +37,7 @@ func (s *supervisor) Receive(ctx actor.Context) {
 	}
 	if s.monitor != nil {
 		ctx.Spawn(onTile(s.pool.NewTile(0), s.monitorMailbox, func() actor.Actor {
-			return &monitorActor{process: s.process, cancelled: s.cancelled}
+			return &monitorActor{process: s.process, run: s.ctx}
 		}))
 	}
 }
