@@ -14,6 +14,7 @@ import (
 	"adalnet/actors"
 	"adalnet/cmd/adalnet/internal/deploy"
 	"adalnet/cmd/adalnet/internal/solver"
+	"adalnet/cmd/adalnet/internal/watchdog"
 	"adalnet/problem"
 	"adalnet/transport"
 )
@@ -45,17 +46,21 @@ that "adalnet split" wrote has the deployment too, and is named after its proces
 All processes need the same model and method. Put them under [settings] in the
 deployment, or give each process the same flags.
 
-Exit codes: 0 the run ended, 1 failure, 2 bad flags or input, 4 stopped early.`,
+Exit codes: 0 the run ended, 1 it failed or stalled, 2 bad flags or input, 4 stopped early.`,
 		Example: `  adalnet node run/host2
   adalnet node run/host2 --checkpoint state --resume
   adalnet node demo --deploy deploy.toml --process roof --beta 0.95`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			err := n.run(cmd, cmp.Or(args...))
-			if n.child && errors.Is(err, context.Canceled) {
-				return nil // the parent asked for it
+			defer limitTime(cmd, n.solver.timeout)()
+			switch err := n.run(cmd, cmp.Or(args...)); {
+			case errors.Is(err, context.DeadlineExceeded) && cmd.Context().Err() != nil:
+				return fmt.Errorf("the run was not over at --timeout: %w", context.Canceled)
+			case errors.Is(err, context.Canceled) && n.child:
+				return exitCode(exitStoppedEarly) // the parent has the word
+			default:
+				return err
 			}
-			return err
 		},
 	}
 	flags := cmd.Flags()
@@ -75,6 +80,9 @@ func (n *nodeCommand) run(cmd *cobra.Command, dir string) error {
 	ctx, file, err := n.deployment(cmd, dir)
 	if err != nil {
 		return err
+	}
+	if n.child {
+		defer watchdog.Watch(ctx)() // its parent may be killed while it loads
 	}
 	folder, _ := filepath.Abs(dir) // if it fails, there is no default
 	n.process = cmp.Or(n.process, filepath.Base(folder))
@@ -104,12 +112,12 @@ func (n *nodeCommand) run(cmd *cobra.Command, dir string) error {
 	}
 	if n.child {
 		site.Opened = func() { fmt.Fprintln(cmd.OutOrStdout(), "listening") }
-		return serveNodes(ctx, net, request)
+		return actors.Serve(ctx, net, request.Model, request.Actors)
 	}
 	site.Opened = func() {
 		stderr.notef("process %s serves %d of %d nodes over %s", n.process, len(hosted), len(net.Nodes), site.Traits().Name)
 	}
-	err = serveNodes(ctx, net, request)
+	err = actors.Serve(ctx, net, request.Model, request.Actors)
 	if s := site.Stats(); s != (transport.Stats{}) {
 		stderr.notef("process %s sent %d frames of %d bytes in all, dropped %d, and refused %d malformed, %d foreign and %d replayed",
 			n.process, s.Frames, s.Bytes, s.Dropped, s.Malformed, s.Foreign, s.Replayed)
@@ -140,16 +148,4 @@ func actorRequest(cmd *cobra.Command, net *problem.Network, model *modelFlags, h
 		err = problem.Invalidf("the central method runs in one process, and has no use for a deployment")
 	}
 	return request, err
-}
-
-func serveNodes(ctx context.Context, net *problem.Network, request solver.Request) (err error) {
-	if request.Timeout > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, request.Timeout)
-		defer cancel()
-	}
-	if err = actors.Serve(ctx, net, request.Model, request.Actors); errors.Is(err, context.DeadlineExceeded) {
-		return fmt.Errorf("the run was not over at --timeout: %w", context.Canceled)
-	}
-	return err
 }

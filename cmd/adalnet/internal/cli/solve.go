@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"runtime"
@@ -10,6 +11,7 @@ import (
 
 	"adalnet/cmd/adalnet/internal/progress"
 	"adalnet/cmd/adalnet/internal/solver"
+	"adalnet/cmd/adalnet/internal/watchdog"
 	"adalnet/problem"
 	"adalnet/problem/central"
 )
@@ -45,6 +47,7 @@ Exit codes: 0 converged, 1 failure, 2 bad flags or input, 3 infeasible, 4 stoppe
   adalnet solve demo --select exact --timeout 1m --json`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			defer limitTime(cmd, s.solver.timeout)()
 			return s.profile.around(func() error { return s.run(cmd, cmp.Or(args...)) })
 		},
 	}
@@ -87,20 +90,23 @@ func (s *solveCommand) run(cmd *cobra.Command, dir string) error {
 		return err
 	}
 	noteIdleModelFlags(cmd, m)
-	result, err := s.solve(cmd, net, request)
-	if err != nil {
-		return err
+	result, failure := s.solve(cmd, net, request)
+	if result == nil {
+		return failure
 	}
+	watchdog.Disarm(cmd.Context())
 	solver.Advise(cmd.Context(), net, request, result)
-	var unverified error
-	if s.verify {
-		unverified = s.addVerdict(cmd, net, result, request)
+	if s.verify && failure == nil {
+		failure = s.addVerdict(cmd, net, result)
 	}
-	return cmp.Or(errors.Join(s.output.write(cmd, net, result), unverified), exitFor(result.Status))
+	return cmp.Or(errors.Join(s.output.write(cmd, net, result), failure), exitFor(result.Status))
 }
 
+// solve returns the best result so far even with an error, if the run had one.
 func (s *solveCommand) solve(cmd *cobra.Command, net *problem.Network, request solver.Request) (*problem.Result, error) {
-	cleanup, err := s.transport.apply(cmd.Context(), cmd, net, &request)
+	ctx, abort := context.WithCancelCause(cmd.Context())
+	defer abort(nil)
+	cleanup, err := s.transport.apply(cmd, net, &request, abort)
 	if err != nil {
 		return nil, err
 	}
@@ -108,12 +114,20 @@ func (s *solveCommand) solve(cmd *cobra.Command, net *problem.Network, request s
 	if err := s.faults.apply(net, &request); err != nil {
 		return nil, err
 	}
-	if bar := progress.NewBar(cmd.ErrOrStderr(), request.Tolerance()); bar != nil {
+	bar := progress.NewBar(cmd.ErrOrStderr(), request.Tolerance())
+	if bar != nil {
 		defer bar.Clear()
-		request.Actors.Progress = bar.Show
 	}
-	result, err := solver.Solve(cmd.Context(), net, request)
-	if err == nil {
+	request.Actors.Progress = func(p problem.Progress) {
+		if watchdog.Disarm(ctx); bar != nil { // there is a result to save now
+			bar.Show(p)
+		}
+	}
+	if request.Central { // its solver may hold a result long before it reports any
+		watchdog.Disarm(ctx)
+	}
+	result, err := solver.Solve(ctx, net, request)
+	if result != nil {
 		s.transport.describe(result)
 	}
 	return result, err
@@ -134,8 +148,12 @@ func (s *solveCommand) checkVerify(net *problem.Network, request solver.Request)
 }
 
 // addVerdict notes in the result how it compares with the central method's.
-func (s *solveCommand) addVerdict(cmd *cobra.Command, net *problem.Network, result *problem.Result, request solver.Request) error {
-	verdict, err := solver.Verify(cmd.Context(), net, result, request.Timeout)
+func (s *solveCommand) addVerdict(cmd *cobra.Command, net *problem.Network, result *problem.Result) error {
+	if result.Status == problem.Limit && cmd.Context().Err() != nil {
+		result.Notes = append(result.Notes, "Not verified: the time was up.")
+		return nil
+	}
+	verdict, err := solver.Verify(cmd.Context(), net, result, 0) // the context has the deadline
 	if err != nil {
 		result.Notes = append(result.Notes, fmt.Sprintf("Not verified: %v.", err))
 		return fmt.Errorf("--verify: %w", err)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"fmt"
 	"maps"
 	"path/filepath"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"adalnet/actors"
 	"adalnet/cmd/adalnet/internal/deploy"
 	"adalnet/cmd/adalnet/internal/solver"
 	"adalnet/problem"
@@ -54,8 +56,8 @@ func (f *transportFlags) readDeployment(cmd *cobra.Command, _ []string) (err err
 }
 
 // apply sets up the request's transport. Unless it fails, the caller runs
-// cleanup after the solve.
-func (f *transportFlags) apply(_ context.Context, cmd *cobra.Command, net *problem.Network, request *solver.Request) (cleanup func(), err error) {
+// cleanup after the solve. abort ends the solve if a child fails.
+func (f *transportFlags) apply(cmd *cobra.Command, net *problem.Network, request *solver.Request, abort context.CancelCauseFunc) (cleanup func(), err error) {
 	if request.Central {
 		return func() {}, refuseFlags(cmd, "is for the actors and means nothing to --method central", "transport", "deploy", "parts", "real-time")
 	}
@@ -68,7 +70,11 @@ func (f *transportFlags) apply(_ context.Context, cmd *cobra.Command, net *probl
 	if f.site, err = joinDeployment(cmd, file, file.Started(deploy.Inside), net, &request.Actors, stderr); err != nil {
 		return nil, err
 	}
-	stop, err := file.Launch(func(process string) []string { return childArgs(cmd, process) }, stderr)
+	stop, err := deploy.Launcher{
+		Args:   childArgs(cmd),
+		Stderr: stderr,
+		Fail:   func(err error) { abort(fmt.Errorf("%w: %w", actors.ErrAborted, err)) },
+	}.Launch(cmd.Context(), file)
 	if err != nil {
 		_ = f.site.Close() // the first error is the one to report
 		return nil, err
@@ -119,22 +125,32 @@ func (f *transportFlags) describe(result *problem.Result) {
 	}
 }
 
-// childArgs returns the command line of a child: the scenario and every flag of
-// this one that `node` shares.
-func childArgs(cmd *cobra.Command, process string) []string {
-	args, known := []string{"node", "--child", "--process=" + process}, newNodeCommand().Flags()
+// childArgs returns what makes the command line of a child: the scenario and every flag
+// of this one that `node` shares.
+func childArgs(cmd *cobra.Command) func(process string, again bool) []string {
+	var shared []string
+	checkpoint, known := "", newNodeCommand().Flags()
 	cmd.Flags().Visit(func(flag *pflag.Flag) {
 		switch {
 		case known.Lookup(flag.Name) == nil, flag.Name == "deploy", flag.Name == "timeout":
-		case flag.Name == "checkpoint" && flag.Value.String() != "":
-			args = append(args, "--checkpoint="+filepath.Join(flag.Value.String(), "process-"+process))
+		case flag.Name == "checkpoint":
+			checkpoint = flag.Value.String()
 		case flag.Value.Type() == "stringArray":
 			for _, element := range flag.Value.(pflag.SliceValue).GetSlice() {
-				args = append(args, "--"+flag.Name+"="+element)
+				shared = append(shared, "--"+flag.Name+"="+element)
 			}
 		default:
-			args = append(args, "--"+flag.Name+"="+typedValue(flag))
+			shared = append(shared, "--"+flag.Name+"="+typedValue(flag))
 		}
 	})
-	return append(args, "--", cmp.Or(cmd.Flags().Arg(0), "."))
+	dir := cmp.Or(cmd.Flags().Arg(0), ".")
+	return func(process string, again bool) []string {
+		args := append([]string{"node", "--child", "--process=" + process}, shared...)
+		if checkpoint != "" {
+			if args = append(args, "--checkpoint="+filepath.Join(checkpoint, "process-"+process)); again {
+				args = append(args, "--resume")
+			}
+		}
+		return append(args, "--", dir)
+	}
 }

@@ -72,8 +72,14 @@ func (p *process) exits(code int, cause string) *process {
 
 func (p *process) result() *problem.Result {
 	p.t.Helper()
+	return p.ends(0, "")
+}
+
+// ends is exits for a process that prints a result.
+func (p *process) ends(code int, cause string) *problem.Result {
+	p.t.Helper()
 	var result problem.Result
-	if err := json.Unmarshal([]byte(p.exits(0, "").stdout.String()), &result); err != nil {
+	if err := json.Unmarshal([]byte(p.exits(code, cause).stdout.String()), &result); err != nil {
 		p.t.Fatal(err)
 	}
 	return &result

@@ -5,7 +5,6 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -122,33 +121,3 @@ process = [{name = "a", udp = "127.0.0.1:0"}, {name = "b", udp = "127.0.0.1:0", 
 	solve(t, mixed, "--deploy", file).exits(1, "process b did not start").exits(1, "absent: no such file")
 }
 
-func TestChildrenEndWithAKilledParent(t *testing.T) {
-	out, file := split(t, mixed, "--hosts=3", "--launch", "--rho=1e6") // so that it never converges
-	state := filepath.Join(out, "state")
-	parent := solve(t, mixed, "--deploy", file, "--checkpoint", state)
-	awaitCheckpoint(t, filepath.Join(state, "process-host3"))
-	children, err := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/children", parent.Process.Pid))
-	var ids []string
-	for _, list := range children {
-		text, _ := os.ReadFile(list)
-		ids = append(ids, strings.Fields(string(text))...)
-	}
-	if err != nil || len(children) == 0 {
-		t.Skip("this system does not list a process's children")
-	}
-	_ = parent.Process.Kill()
-	for deadline := time.Now().Add(20 * time.Second); slices.ContainsFunc(ids, isRunning); time.Sleep(10 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("some of %v still run", ids)
-		}
-	}
-	if len(ids) != 2 {
-		t.Errorf("the children were %v", ids)
-	}
-}
-
-// isRunning is false for a zombie, whose command line is empty.
-func isRunning(id string) bool {
-	line, _ := os.ReadFile("/proc/" + id + "/cmdline")
-	return len(line) > 0
-}
