@@ -34,7 +34,8 @@ func newSweepCommand() *cobra.Command {
 		Short: "Solve over a grid of settings and show the trade-offs",
 		Long: `Solve at every combination of the given values, in parallel. An infeasible point
 is a row like any other. If no setting has several values and --kappa is not
-given, κ takes ` + sweep.UsualKappas + `.
+given, κ takes ` + sweep.UsualKappas + `. A list of --max-sinks gives the
+curve of risk against the number of access points.
 
 A list holds values and ranges between commas:
 
@@ -46,6 +47,7 @@ A list holds values and ranges between commas:
 Exit codes: 0 every point converged or is infeasible, 1 the solver failed at
 some, 2 bad flags or input, 4 interrupted or some point stopped early.`,
 		Example: `  adalnet sweep demo --out sweep.csv --report sweep.html
+  adalnet sweep demo --max-sinks 1:8 --load 1,2 --report curve.html
   adalnet sweep demo --risk avar,mean --beta 0.8,0.95 --kappa 0.01:3:6:log --out sweep.csv --resume
   adalnet sweep demo --select l1 --method adal,admm --rho auto,0.1:10:5:log
   adalnet sweep demo --select l1 --loss 0,0.1,0.3 --seed 1:3`,
@@ -66,7 +68,7 @@ some, 2 bad flags or input, 4 interrupted or some point stopped early.`,
 		flags.AddFlag(ofSolve.Lookup(name))
 	}
 	flags.IntVar(&s.jobs, "jobs", 0, "points solved at once (default all cores; 1 if --workers varies)")
-	flags.BoolVar(&s.cold, "cold", false, "with --select l1, do not start a point from its neighbour's solution")
+	flags.BoolVar(&s.cold, "cold", false, "solve every point on its own, without its neighbours' solutions or sinks")
 	flags.StringVar(&s.out, "out", "", "write one row for each point as CSV to `FILE`, as the sweep goes")
 	flags.BoolVar(&s.resume, "resume", false, "keep the rows in --out and solve only the other points")
 	s.report.register(cmd)
@@ -143,8 +145,13 @@ func (s *sweepCommand) write(cmd *cobra.Command, dir string, net *problem.Networ
 	}
 	if s.report.wanted() {
 		solve := slices.Concat([]string{cmd.Root().Name(), "solve", cmp.Or(dir, ".")}, givenFlags(cmd, "nodes", "links"))
-		failures = append(failures, s.report.save(cmd, table.Page(net, func(p sweep.Point) []string {
-			return slices.Concat(solve, p.Flags(), givenFlags(cmd, fixedAt(p, sweepStudyFlags)...))
+		failures = append(failures, s.report.save(cmd, table.Page(net, func(p sweep.Point, open []string) []string {
+			words, fixed := slices.Concat(solve, p.Flags()), fixedAt(p, sweepStudyFlags)
+			if open != nil { // which has those that the user forced open
+				words = append(words, "--open", report.CommaSeparated(open))
+				fixed = slices.DeleteFunc(fixed, func(name string) bool { return name == "open" })
+			}
+			return append(words, givenFlags(cmd, fixed...)...)
 		})))
 	}
 	table.Print(cmd.OutOrStdout())

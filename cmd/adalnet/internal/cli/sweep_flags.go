@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"adalnet/actors"
 	"adalnet/cmd/adalnet/internal/solver"
 	"adalnet/cmd/adalnet/internal/sweep"
 	"adalnet/problem"
@@ -52,6 +53,8 @@ func preparePoint(net *problem.Network, p sweep.Point, fixed map[string][]string
 	switch {
 	case err != nil:
 		return request, err
+	case !slices.Contains([]actors.Effort{actors.Quick, actors.Normal, actors.Thorough}, request.Actors.Effort):
+		return request, problem.Invalidf("--effort %q is not one of quick, normal, thorough", request.Actors.Effort)
 	case request.Central:
 		return request, central.Check(net, m)
 	}

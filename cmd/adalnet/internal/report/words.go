@@ -1,6 +1,7 @@
 package report
 
 import (
+	"encoding/csv"
 	"fmt"
 	"math"
 	"regexp"
@@ -53,6 +54,8 @@ func roundTo(v float64, digits int, round func(float64) float64) float64 {
 // Rate formats a rate with three decimals, or two digits of one that those would hide.
 func Rate(v float64) string {
 	switch size := math.Abs(v); {
+	case !finite(v):
+		return Missing
 	case size < 1e-12:
 		return "0"
 	case size < 0.005:
@@ -98,6 +101,13 @@ func List(names []string, limit int) string {
 	default:
 		return strings.Join(names[:last], ", ") + " and " + names[last]
 	}
+}
+
+// CommaSeparated joins ids into the value of a flag such as --open.
+func CommaSeparated(ids []string) string {
+	var line strings.Builder
+	_ = csv.NewWriter(&line).WriteAll([][]string{ids}) // a strings.Builder does not fail
+	return strings.TrimSuffix(line.String(), "\n")
 }
 
 // ShellLine joins words into a command that a POSIX shell splits into the same words.

@@ -4,7 +4,10 @@ package sweep
 import (
 	"cmp"
 	"slices"
+	"strconv"
 	"strings"
+
+	"adalnet/problem"
 )
 
 // Dimension is a setting that a sweep can vary. All but loss are flags of
@@ -30,13 +33,14 @@ const (
 	Whole
 )
 
-// Dimensions lists the settings in the order of the table's columns.
+// Dimensions lists the settings in the order in which a grid nests them.
 var Dimensions = []Dimension{
 	{Name: "risk", Default: "avar"},
 	{Name: "beta", Symbol: "β", Default: "0.9", Kind: Real, applies: riskIsNot("semideviation", "mean", "worst")},
 	{Name: "theta", Symbol: "θ", Default: "1", Kind: Real, applies: riskIsNot("avar", "chance", "mean", "worst")},
 	{Name: "utility", Default: "linear"},
 	{Name: "select", Default: "reweight"},
+	{Name: "load", Default: "1", Kind: Real},
 	{Name: "total-rate", Kind: Real},
 	{Name: "max-sinks", Kind: Whole},
 	{Name: "sigma", Symbol: "σ", Default: "0", Kind: Real},
@@ -44,6 +48,8 @@ var Dimensions = []Dimension{
 	{Name: "kappa", Symbol: "κ", Default: "0.1", Kind: Real},
 	{Name: "method", Default: "adal", Solver: true},
 	{Name: "split", Default: "link", Solver: true, applies: Point.OnActors},
+	{Name: "routes", Default: "few", Solver: true},
+	{Name: "effort", Default: "normal", Solver: true, applies: Point.searches},
 	{Name: "encoding", Default: "msgpack", Solver: true, applies: Point.OnActors},
 	{Name: "tol", Kind: Real, Solver: true},
 	{Name: "rho", Symbol: "ρ", Kind: Real, Solver: true, applies: Point.OnActors},
@@ -79,6 +85,8 @@ type Point map[string]string
 // OnActors reports whether the actors solve the point, and not the central method.
 func (p Point) OnActors() bool { return p["method"] != "central" }
 
+func (p Point) searches() bool { return p["select"] == "reweight" && p["split"] == "link" }
+
 func (p Point) centralOnly() bool { return p["risk"] == "chance" || p["select"] == "exact" }
 
 // key is equal for two points if they agree in all dimensions but the excepted.
@@ -106,6 +114,12 @@ func (p Point) Flags() []string {
 		}
 	}
 	return flags
+}
+
+// network returns a network at the point's load.
+func (p Point) network(net *problem.Network) (*problem.Network, error) {
+	load, _ := strconv.ParseFloat(p["load"], 64) // anything else is 0, and refused
+	return net.AtLoad(load)
 }
 
 // show returns the point's value in a dimension that applies to it.

@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 
+	"adalnet/cmd/adalnet/internal/chart"
 	"adalnet/cmd/adalnet/internal/report"
 	"adalnet/problem"
 )
@@ -80,6 +81,11 @@ func (v view) varies(name string) bool {
 	return slices.ContainsFunc(v.varied, func(d Dimension) bool { return d.Name == name })
 }
 
+// tracesRisk reports whether the table has a curve of risk against the number of sinks.
+func (v view) tracesRisk() bool {
+	return v.varies(capDimension) && slices.ContainsFunc(v.solved, func(row Row) bool { return row.figure("risk_value") != 0 })
+}
+
 // leastWork names the best settings of the solver: by iterations where those
 // differ and compare, and else by time, which is noisier.
 func (v view) leastWork() string {
@@ -125,7 +131,7 @@ func (v view) allPoints() report.Table {
 	for _, d := range varied {
 		table.Columns = append(table.Columns, d.Name)
 	}
-	table.Columns = append(table.Columns, "status", "sinks", "overflow", "objective", "iterations", "seconds")
+	table.Columns = append(table.Columns, "status", "sinks", "overflow", "risk", "objective", "iterations", "seconds")
 	if v.varies("loss") {
 		table.Columns = append(table.Columns, "retransmissions")
 	}
@@ -139,7 +145,7 @@ func (v view) allPoints() report.Table {
 			cells = append(cells, cell)
 		}
 		cells = append(cells, string(row.Status), report.Fixed(row.figure("sinks"), 0), report.Percent(row.figure("violation_ratio")),
-			report.Number(row.figure("objective"), 5), report.Fixed(row.figure("iterations"), 0),
+			report.Rate(row.figure("risk_value")), report.Number(row.figure("objective"), 5), report.Fixed(row.figure("iterations"), 0),
 			report.Fixed(row.figure("seconds"), 2), report.Fixed(row.figure("retransmissions"), 0))
 		table.Add(cells[:len(table.Columns)]...)
 	}
@@ -162,17 +168,25 @@ func (t *Table) Print(w io.Writer) {
 }
 
 // Page returns the report on the table. solve returns the command line that
-// solves one point.
-func (t *Table) Page(net *problem.Network, solve func(Point) []string) report.Page {
+// solves one point, with the given sinks, if any, forced open.
+func (t *Table) Page(net *problem.Network, solve func(p Point, open []string) []string) report.Page {
 	v := newView(t)
 	page := report.Page{Title: v.headline(), Subject: "sweep on " + report.Describe(net), Summary: []string{
 		v.tally() + " Overflow is the share of cases, each one source in one sample, in which a queue grows.",
 	}}
+	if v.tracesRisk() {
+		page.Sections = append(page.Sections, report.Section{
+			Heading: "Risk against access points",
+			Text:    []string{"The curve ends where one more access point saves less risk than the κ that it costs, or at the largest cap."},
+			Figures: []chart.Figure{v.tradeOff("risk", "risk_value", chart.Axis{Label: "risk, summed over the sources", Zero: true})},
+		})
+	}
 	if len(v.solved) > 0 && (len(v.ofModel) > 0 || len(v.ofSolver) == 0) {
-		choices := v.choices("solve it with", func(row Row) string { return report.ShellLine(solve(row.Point)...) })
+		choices := v.choices("solve it with", func(row Row) string { return report.ShellLine(solve(row.repeatable())...) })
 		choices.Caption = "Points worth choosing: no other has less overflow without more access points"
 		page.Sections = append(page.Sections, report.Section{
-			Heading: "Overflow against access points", Figures: v.tradeOff(), Tables: []report.Table{choices},
+			Heading: "Overflow against access points", Tables: []report.Table{choices},
+			Figures: []chart.Figure{v.tradeOff("trade-off", "violation_ratio", overflowAxis)},
 		})
 	}
 	for _, d := range v.varied {

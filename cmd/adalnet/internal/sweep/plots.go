@@ -42,13 +42,13 @@ func (v view) groupBy(dimensions []Dimension) (groups []group, rest []Dimension)
 	}
 }
 
-// tradeOff plots overflow against sinks, with curves along the last dimension
+// tradeOff plots a column against sinks, with curves along the last dimension
 // of the model, which is κ if that varies.
-func (v view) tradeOff() []chart.Figure {
+func (v view) tradeOff(name, column string, y chart.Axis) chart.Plot {
 	plot := chart.Plot{
-		Caption: chart.Caption{Name: "trade-off", Title: "Lower left is better"},
+		Caption: chart.Caption{Name: name, Title: "Lower left is better"},
 		X:       chart.Axis{Label: "access points", Integer: true},
-		Y:       overflowAxis,
+		Y:       y,
 	}
 	last := max(0, len(v.ofModel)-1)
 	groups, rest := v.groupBy(v.ofModel[:last])
@@ -63,19 +63,19 @@ func (v view) tradeOff() []chart.Figure {
 			series.Kind = chart.LinePoints
 		}
 		slices.SortStableFunc(g.rows, func(a, b Row) int {
-			return cmp.Or(cmp.Compare(a.figure("sinks"), b.figure("sinks")), cmp.Compare(b.figure("violation_ratio"), a.figure("violation_ratio")))
+			return cmp.Or(cmp.Compare(a.figure("sinks"), b.figure("sinks")), cmp.Compare(b.figure(column), a.figure(column)))
 		})
 		for _, row := range g.rows {
-			series.Add(row.figure("sinks"), row.figure("violation_ratio"))
+			series.Add(row.figure("sinks"), row.figure(column))
 			note := ""
-			if best[row.Point.key()] {
+			if best[row.Point.key()] && (len(noted) != 1 || noted[0].Name != capDimension) { // which the axis shows
 				note = row.Point.label(noted)
 			}
 			series.Notes = append(series.Notes, note)
 		}
 		plot.Series = append(plot.Series, series)
 	}
-	return []chart.Figure{plot}
+	return plot
 }
 
 func (v view) others(d Dimension) []Dimension {
@@ -95,14 +95,17 @@ func (v view) worthPlotting(d Dimension) bool {
 // effects plots what a dimension changes: the plan, or the work to find it.
 func (v view) effects(d Dimension) []chart.Figure {
 	if d.Solver {
-		work := "iterations"
-		if d.Name == "loss" { // which never changes the iterations
-			work = "retransmissions"
+		column, axis := "iterations", chart.Axis{Integer: true, Zero: true}
+		switch d.Name {
+		case "loss": // which never changes the iterations
+			column = "retransmissions"
+		case "routes":
+			column, axis.Integer = "routes_per_source", false
+		case "effort":
+			column, axis.Integer = "objective", false
 		}
-		return []chart.Figure{
-			v.effect(d, work, chart.Axis{Label: work, Integer: true, Zero: true}),
-			v.effect(d, "seconds", chart.Axis{Label: "seconds", Zero: true}),
-		}
+		axis.Label = strings.ReplaceAll(column, "_", " ")
+		return []chart.Figure{v.effect(d, column, axis), v.effect(d, "seconds", chart.Axis{Label: "seconds", Zero: true})}
 	}
 	return []chart.Figure{
 		v.effect(d, "sinks", chart.Axis{Label: "access points", Integer: true, Zero: true}),

@@ -31,7 +31,8 @@ func (t *Table) Load(path string) error {
 		return problem.Invalidf("%v", err)
 	}
 	in := csv.NewReader(bytes.NewReader(bytes.TrimPrefix(content, []byte("\uFEFF"))))
-	if columns, err := in.Read(); err != nil || !slices.Equal(columns, header()) {
+	columns, err := in.Read()
+	if err != nil || !slices.Equal(columns, header()) && !slices.Equal(columns, headerOfFormat1()) {
 		return problem.Invalidf("%s:1: cannot resume: want the header that adalnet sweep writes, in UTF-8 with commas", path)
 	}
 	for {
@@ -41,7 +42,7 @@ func (t *Table) Load(path string) error {
 		} else if err != nil {
 			return problem.Invalidf("%s: %v", path, err)
 		}
-		row, err := t.parseRow(cells)
+		row, err := t.parseRow(columns, cells)
 		if err != nil {
 			line, _ := in.FieldPos(0)
 			return problem.Invalidf("%s:%d: %v", path, line, err)
@@ -50,16 +51,16 @@ func (t *Table) Load(path string) error {
 	}
 }
 
-func (t *Table) parseRow(cells []string) (Row, error) {
+func (t *Table) parseRow(columns, cells []string) (Row, error) {
 	cell := map[string]string{}
-	for k, column := range header() {
+	for k, column := range columns {
 		cell[column] = strings.TrimSpace(cells[k])
 	}
 	switch {
-	case cell["format"] != tableFormat:
-		return Row{}, fmt.Errorf("the row has format %q, not %s", cell["format"], tableFormat)
+	case cell["format"] != "1" && cell["format"] != tableFormat:
+		return Row{}, fmt.Errorf("the row has format %q, not 1 or %s", cell["format"], tableFormat)
 	case cell["study"] != t.study:
-		return Row{}, errors.New("the row is of another scenario, or of other --open, --closed, --no-search or --one-hop: give another --out")
+		return Row{}, errors.New("the row is of another scenario, or of other costs, --open, --closed, --no-search or --one-hop: give another --out")
 	}
 	row := Row{
 		Point: Point{}, Status: problem.Status(cell["status"]), Warm: strings.EqualFold(cell["warm"], "true"),
@@ -69,7 +70,11 @@ func (t *Table) parseRow(cells []string) (Row, error) {
 		return Row{}, fmt.Errorf("%q is not a status", row.Status)
 	}
 	for _, d := range Dimensions {
-		if text := cell[d.column()]; text != "" {
+		text, present := cell[d.column()]
+		if !present && d.appliesTo(row.Point) { // a table of format 1
+			text = d.Default
+		}
+		if text != "" {
 			values, err := d.parseItem(text)
 			if err != nil || len(values) != 1 {
 				return Row{}, fmt.Errorf("%q is not a value of %s", text, d.column())

@@ -3,6 +3,7 @@ package sweep
 import (
 	"encoding/json"
 	"math"
+	"slices"
 	"strings"
 
 	"adalnet/cmd/adalnet/internal/report"
@@ -24,12 +25,15 @@ type Row struct {
 	Note     string
 }
 
-// figureColumns are the keys of Row.Figures, in the table's order.
-var figureColumns = []string{
-	"sinks", "active_sinks", "violation_ratio", "worst_violation_ratio", "risk_value", "rate_sum",
-	"objective", "lower_bound", "gap", "max_violation",
-	"iterations", "messages", "bytes", "retransmissions", "drops", "seconds",
-}
+// The keys of Row.Figures, in the table's order.
+var (
+	answerColumns = []string{
+		"sinks", "active_sinks", "violation_ratio", "worst_violation_ratio", "risk_value", "rate_sum",
+		"objective", "lower_bound", "gap", "max_violation", "routes_per_source",
+	}
+	workColumns   = []string{"iterations", "messages", "bytes", "retransmissions", "drops", "seconds"}
+	figureColumns = slices.Concat(answerColumns, workColumns)
+)
 
 func newRow(p Point, r *problem.Result) Row {
 	row := Row{Point: p, Status: r.Status, Note: strings.Join(r.Notes, " "), Figures: map[string]float64{
@@ -52,10 +56,12 @@ func newRow(p Point, r *problem.Result) Row {
 	for _, node := range r.Nodes {
 		worst, risk, rate = max(worst, node.ViolationRatio), risk+node.Risk, rate+node.Rate
 	}
+	routes, _ := report.RoutesPerSource(r)
 	for column, v := range map[string]float64{
 		"sinks": float64(len(r.SelectedSinks)), "active_sinks": float64(r.ActiveSinks),
 		"violation_ratio": r.ViolationRatio, "worst_violation_ratio": worst, "risk_value": risk, "rate_sum": rate,
 		"objective": r.Objective, "lower_bound": r.LowerBound, "gap": r.Gap, "max_violation": r.MaxViolation,
+		"routes_per_source": routes,
 	} {
 		if !math.IsInf(v, 0) && !math.IsNaN(v) {
 			row.Figures[column] = v

@@ -37,17 +37,20 @@ type Sweep struct {
 	Progress func(row Row, done, total int)
 }
 
-// task is a point in a chain of warm starts.
+// task is a point in a chain of warm starts, or on a curve.
 type task struct {
-	point Point
-	// settled says that the table has the point's row, so that it is solved only to warm the next.
-	settled bool
+	point   Point
+	settled *Row // the table's row, if it has one that stays; the point then only serves the next
 }
 
 // Check returns the error of the first point that is not valid.
 func (s Sweep) Check() error {
 	for _, p := range s.Points {
-		if _, err := s.Prepare(p); err != nil {
+		_, err := s.Prepare(p)
+		if err == nil {
+			_, err = p.network(s.Net)
+		}
+		if err != nil {
 			return fmt.Errorf("at %s: %w", cmp.Or(report.ShellLine(p.Flags()...), "the default settings"), err)
 		}
 	}
@@ -61,7 +64,7 @@ func (s Sweep) Run(ctx context.Context, table *Table) error {
 	pending := table.unsettled(s.Points)
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	rows := s.start(ctx, remaining(s.chains(), pending))
+	rows := s.start(ctx, remaining(s.chains(), table))
 	ticker := time.NewTicker(saveInterval)
 	defer ticker.Stop()
 	for done, unsaved := len(s.Points)-len(pending), false; ; {
@@ -71,6 +74,9 @@ func (s Sweep) Run(ctx context.Context, table *Table) error {
 				return context.Cause(ctx)
 			}
 			table.put(row)
+			if s.onCurve(row.Point) {
+				table.level(row.Point)
+			}
 			done, unsaved = done+1, true
 			s.Progress(row, done, len(s.Points))
 		case <-ticker.C:
@@ -85,9 +91,8 @@ func (s Sweep) Run(ctx context.Context, table *Table) error {
 }
 
 // chains groups points that can each start from the solution of the one before:
-// convex problems that differ in one weight. Reweighting runs cold, since its
-// choice of sinks depends on where it starts. So does a study of the solver
-// itself, whose counts of iterations a warm start would falsify.
+// convex problems that differ in one weight, unless this is a study of the solver
+// itself, whose counts of iterations a warm start would falsify; and curves.
 func (s Sweep) chains() [][]Point {
 	along := ""
 	for _, d := range varying(s.Points) {
@@ -99,9 +104,12 @@ func (s Sweep) chains() [][]Point {
 			along = d.Name
 		}
 	}
-	var chains [][]Point
+	chains := s.curves()
 	open := map[string]int{}
 	for _, p := range s.Points {
+		if s.onCurve(p) {
+			continue
+		}
 		k, found := open[p.key(along)]
 		if !found || len(chains[k]) == chainLength || !p.OnActors() || p["select"] != string(problem.L1) {
 			k, chains = len(chains), append(chains, nil)
@@ -114,17 +122,13 @@ func (s Sweep) chains() [][]Point {
 
 // remaining cuts each chain after its last pending point. The points before that
 // stay, so that a resumed sweep starts every point where an unbroken one does.
-func remaining(chains [][]Point, pending []Point) (left [][]task) {
-	isPending := map[string]bool{}
-	for _, p := range pending {
-		isPending[p.key()] = true
-	}
+func remaining(chains [][]Point, table *Table) (left [][]task) {
 	for _, chain := range chains {
 		var tasks []task
 		needed := 0
-		for _, p := range chain {
-			if tasks = append(tasks, task{p, !isPending[p.key()]}); isPending[p.key()] {
-				needed = len(tasks)
+		for k, p := range chain {
+			if tasks = append(tasks, task{p, table.settled(p)}); tasks[k].settled == nil {
+				needed = k + 1
 			}
 		}
 		if needed > 0 {
@@ -163,6 +167,12 @@ func (s Sweep) start(ctx context.Context, chains [][]task) <-chan Row {
 }
 
 func (s Sweep) solveChain(ctx context.Context, chain []task, workers int, rows chan<- Row) {
+	// A warm start serves one network, and the points of a chain have one load.
+	net, _ := chain[0].point.network(s.Net) // Check reports the error
+	if s.onCurve(chain[0].point) {
+		s.solveCurve(ctx, net, chain, workers, rows)
+		return
+	}
 	var warm *actors.WarmStart
 	for _, t := range chain {
 		if ctx.Err() != nil {
@@ -172,24 +182,32 @@ func (s Sweep) solveChain(ctx context.Context, chain []task, workers int, rows c
 		if !started && len(chain) > 1 {
 			warm = new(actors.WarmStart)
 		}
-		row := s.solve(ctx, t.point, workers, warm)
+		row := s.solve(ctx, net, t.point, runSettings{workers: workers, state: warm})
 		row.Warm = started
 		if row.Status != problem.Converged {
 			warm = nil // the prices of an infeasible run have diverged
 		}
-		if !t.settled && (ctx.Err() == nil || row.settled()) {
+		if t.settled == nil && (ctx.Err() == nil || row.settled()) {
 			rows <- row
 		}
 	}
 }
 
-func (s Sweep) solve(ctx context.Context, p Point, workers int, warm *actors.WarmStart) Row {
+// runSettings are what a point gets from the sweep, and not from its flags.
+type runSettings struct {
+	workers int
+	state   *actors.WarmStart
+	sinks   []string
+}
+
+func (s Sweep) solve(ctx context.Context, net *problem.Network, p Point, from runSettings) Row {
 	request, err := s.Prepare(p)
 	if err != nil {
 		return failedRow(p, err)
 	}
-	request.Actors.Workers, request.Actors.Warm = cmp.Or(request.Actors.Workers, workers), warm
-	result, err := solver.Solve(ctx, s.Net, request)
+	options := &request.Actors
+	options.Workers, options.Warm, options.StartSinks = cmp.Or(options.Workers, from.workers), from.state, from.sinks
+	result, err := solver.Solve(ctx, net, request)
 	if err != nil {
 		return failedRow(p, err)
 	}

@@ -116,7 +116,7 @@ func TestResumeReadsAResavedTableAndRefusesADamagedOne(t *testing.T) {
 	if err := errors.Join(err, table.Write(&again)); err != nil || again.String() != written.String() || len(table.unsettled(s.Points)) > 0 {
 		t.Errorf("error %v; read\n%swant\n%s", err, &again, &written)
 	}
-	for _, damage := range [][]string{{",", ";"}, {"converged", "fine"}, {",0.9,", ",high,"}, {",1\n", ",2\n"}, {",1\n", "\n"}, {"converged,", "converged,x"}} {
+	for _, damage := range [][]string{{",", ";"}, {"converged", "fine"}, {",0.9,", ",high,"}, {",2,1,few,", ",3,1,few,"}, {",few,", ","}, {"converged,", "converged,x"}} {
 		if _, err := load(damage...); !errors.Is(err, problem.ErrInvalid) {
 			t.Errorf("%q: %v", damage, err)
 		}

@@ -13,7 +13,10 @@ import (
 	"adalnet/problem/scenario"
 )
 
-const tableFormat = "1"
+const tableFormat = "2"
+
+// addedInFormat2 come last, so that the columns of format 1 keep their places.
+var addedInFormat2 = []string{"load", "routes", "effort", "routes_per_source"}
 
 // Table is the rows of a sweep. As CSV it is both the result and the state from
 // which a sweep resumes.
@@ -34,6 +37,9 @@ func NewTable(net *problem.Network, fixed ...string) *Table {
 		if node.MaxRate != nil {
 			fmt.Fprint(hash, *node.MaxRate)
 		}
+		if cost := node.SiteCost(); cost != 1 {
+			fmt.Fprint(hash, "cost", cost)
+		}
 	}
 	for _, link := range net.Links {
 		fmt.Fprintf(hash, "%d %d;", link.From, link.To)
@@ -52,11 +58,16 @@ func (t *Table) put(row Row) {
 	t.Rows = append(t.Rows, row)
 }
 
+// settled returns a copy of the point's row, or nil if the point has yet to be solved.
+func (t *Table) settled(p Point) *Row {
+	if k, present := t.index[p.key()]; present && t.Rows[k].settled() {
+		return new(t.Rows[k])
+	}
+	return nil
+}
+
 func (t *Table) unsettled(points []Point) []Point {
-	return slices.DeleteFunc(slices.Clone(points), func(p Point) bool {
-		k, present := t.index[p.key()]
-		return present && t.Rows[k].settled()
-	})
+	return slices.DeleteFunc(slices.Clone(points), func(p Point) bool { return t.settled(p) != nil })
 }
 
 // sort puts the rows in the order of the points, after those of earlier grids.
@@ -82,32 +93,37 @@ func (t *Table) Count(status problem.Status) int {
 	return count
 }
 
-func header() []string {
+func header() []string { return slices.Concat(headerOfFormat1(), addedInFormat2) }
+
+func headerOfFormat1() []string {
 	var columns []string
 	for _, d := range Dimensions {
 		columns = append(columns, d.column())
 	}
-	return slices.Concat(columns, []string{"status"}, figureColumns, []string{"warm", "selected_sinks", "note", "study", "format"})
+	columns = slices.Concat(columns, []string{"status"}, figureColumns, []string{"warm", "selected_sinks", "note", "study", "format"})
+	return slices.DeleteFunc(columns, func(column string) bool { return slices.Contains(addedInFormat2, column) })
 }
 
 // Write writes the table as CSV, one row to a point.
 func (t *Table) Write(w io.Writer) error {
-	out := scenario.NewCSVWriter(w)
-	out.Row(header()...)
+	out, columns := scenario.NewCSVWriter(w), header()
+	out.Row(columns...)
 	for _, row := range t.Rows {
-		var cells []string
+		cell := map[string]string{
+			"status": string(row.Status), "warm": strconv.FormatBool(row.Warm), "selected_sinks": row.Selected,
+			"note": row.Note, "study": t.study, "format": tableFormat,
+		}
 		for _, d := range Dimensions {
-			cells = append(cells, row.Point[d.Name])
+			cell[d.column()] = row.Point[d.Name]
 		}
-		cells = append(cells, string(row.Status))
-		for _, column := range figureColumns {
-			cell := ""
-			if v, present := row.Figures[column]; present {
-				cell = formatFigure(v)
-			}
-			cells = append(cells, cell)
+		for column, v := range row.Figures {
+			cell[column] = formatFigure(v)
 		}
-		out.Row(append(cells, strconv.FormatBool(row.Warm), row.Selected, row.Note, t.study, tableFormat)...)
+		cells := make([]string, len(columns))
+		for k, column := range columns {
+			cells[k] = cell[column]
+		}
+		out.Row(cells...)
 	}
 	return out.Flush()
 }
