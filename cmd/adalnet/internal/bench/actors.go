@@ -3,12 +3,11 @@ package bench
 import (
 	"cmp"
 	"context"
-	"encoding/csv"
 	"encoding/json"
 	"fmt"
 	"slices"
-	"strings"
 
+	"adalnet/cmd/adalnet/internal/report"
 	"adalnet/problem"
 )
 
@@ -23,6 +22,7 @@ func (b bench) actors(ctx context.Context, row Row) (Row, error) {
 func (b bench) solve(ctx context.Context, row *Row, extra ...string) (Usage, error) {
 	args := slices.Concat([]string{
 		"solve", "--json", "--method=" + b.Method, fmt.Sprint("--workers=", row.Workers), fmt.Sprint("--tol=", row.Tolerance),
+		fmt.Sprint("--load=", b.Load), "--routes=" + string(b.Routes),
 	}, modelArguments(b.Model), extra, []string{"--", row.folder})
 	run, err := b.execute(ctx, b.Program, args...)
 	if err != nil {
@@ -30,9 +30,14 @@ func (b bench) solve(ctx context.Context, row *Row, extra ...string) (Usage, err
 	}
 	// A result has the figures of a row under the same names. An infeasible or
 	// unfinished run has one too, whatever its exit code.
-	if json.Unmarshal(run.stdout, row) != nil {
+	var lists struct {
+		Sinks   []string   `json:"selected_sinks"`
+		Routing []struct{} `json:"routing"`
+	}
+	if json.Unmarshal(run.stdout, row) != nil || json.Unmarshal(run.stdout, &lists) != nil {
 		return run.Usage, run.failure()
 	}
+	row.Sinks, row.Routes = len(lists.Sinks), len(lists.Routing)
 	return run.Usage, nil
 }
 
@@ -52,7 +57,7 @@ func modelArguments(m problem.Model) []string {
 		"--risk=" + m.Risk, "--utility=" + string(m.Utility), "--select=" + string(m.Select),
 		fmt.Sprint("--beta=", m.Beta), fmt.Sprint("--theta=", m.Theta), fmt.Sprint("--sigma=", m.Sigma),
 		fmt.Sprint("--kappa=", m.Kappa), fmt.Sprint("--tau=", m.Tau),
-		"--open=" + commaSeparated(m.Open), "--closed=" + commaSeparated(m.Closed),
+		"--open=" + report.CommaSeparated(m.Open), "--closed=" + report.CommaSeparated(m.Closed),
 	}
 	if m.TotalRate > 0 {
 		args = append(args, fmt.Sprint("--total-rate=", m.TotalRate))
@@ -61,10 +66,4 @@ func modelArguments(m problem.Model) []string {
 		args = append(args, fmt.Sprint("--max-sinks=", m.MaxSinks))
 	}
 	return args
-}
-
-func commaSeparated(ids []string) string {
-	var line strings.Builder
-	_ = csv.NewWriter(&line).WriteAll([][]string{ids}) // a strings.Builder does not fail
-	return strings.TrimSuffix(line.String(), "\n")
 }

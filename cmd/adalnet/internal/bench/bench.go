@@ -17,20 +17,24 @@ import (
 )
 
 // Format is the version of the JSON form of a [Report].
-const Format = 1
+const Format = 2
 
 // Plan says what to measure: every scenario with every number of workers and tolerance.
 type Plan struct {
 	Program string // the adalnet executable
 
 	// Folders are the scenarios. If there are none, one is generated from Seed
-	// for every number of Sources and of Samples.
+	// for every one of Shapes and every number of Sources and of Samples.
 	Folders          []string
+	Shapes           []scenario.Shape
 	Sources, Samples []int
 	Seed             uint64
+	Spread           float64 // of the generated demands; 0 for equal ones
 
 	Model      problem.Model
+	Load       float64
 	Method     string
+	Routes     problem.Routes
 	Workers    []int
 	Tolerances []float64
 
@@ -42,27 +46,32 @@ type Plan struct {
 
 // Report is the outcome of a plan.
 type Report struct {
-	Format   int           `json:"format"`
-	Platform string        `json:"platform"`
-	Cores    int           `json:"cores"`
-	Model    problem.Model `json:"model"`
-	Method   string        `json:"method"`
-	Repeats  int           `json:"repeats"`
-	Rows     []Row         `json:"rows"`
+	Format   int            `json:"format"`
+	Platform string         `json:"platform"`
+	Cores    int            `json:"cores"`
+	Model    problem.Model  `json:"model"`
+	Load     float64        `json:"load"`
+	Method   string         `json:"method"`
+	Routes   problem.Routes `json:"routes"`
+	Repeats  int            `json:"repeats"`
+	Rows     []Row          `json:"rows"`
 }
 
 // Row is one run of the actors, beside CLP's on the same scenario.
 type Row struct {
-	Scenario  string  `json:"scenario"`
-	Sources   int     `json:"sources"`
-	Links     int     `json:"links"`
-	Samples   int     `json:"samples"`
-	Workers   int     `json:"workers"`
-	Tolerance float64 `json:"tol"`
+	Scenario  string         `json:"scenario"`
+	Shape     scenario.Shape `json:"shape,omitempty"` // of a generated scenario
+	Sources   int            `json:"sources"`
+	Links     int            `json:"links"`
+	Samples   int            `json:"samples"`
+	Workers   int            `json:"workers"`
+	Tolerance float64        `json:"tol"`
 
 	Status     problem.Status `json:"status"`
 	Objective  *float64       `json:"objective"`
 	LowerBound *float64       `json:"lower_bound"`
+	Sinks      int            `json:"sinks"` // that are selected
+	Routes     int            `json:"routes"`
 	Iterations int            `json:"iterations"`
 	Messages   int64          `json:"messages"`
 	Usage
@@ -76,7 +85,7 @@ type Row struct {
 func Run(ctx context.Context, plan Plan) (Report, error) {
 	report := Report{
 		Format: Format, Platform: runtime.GOOS + "/" + runtime.GOARCH, Cores: runtime.NumCPU(),
-		Model: plan.Model, Method: plan.Method, Repeats: plan.Repeats, Rows: []Row{},
+		Model: plan.Model, Load: plan.Load, Method: plan.Method, Routes: plan.Routes, Repeats: plan.Repeats, Rows: []Row{},
 	}
 	scratch, err := os.MkdirTemp("", "adalnet-bench-")
 	if err != nil {
@@ -114,11 +123,17 @@ func (b bench) subjects() []subject {
 	if len(subjects) > 0 {
 		return subjects
 	}
-	for _, sources := range b.Sources {
-		for _, samples := range b.Samples {
-			name := fmt.Sprintf("generated-%dx%d", sources, samples)
-			layout := scenario.Layout{Sources: sources, Samples: samples, Seed: b.Seed}
-			subjects = append(subjects, subject{name, filepath.Join(b.scratch, name), &layout})
+	for _, shape := range b.Shapes {
+		kind := string(shape)
+		if shape == scenario.Grid {
+			kind = "generated" // the name that scripts know
+		}
+		for _, sources := range b.Sources {
+			for _, samples := range b.Samples {
+				name := fmt.Sprintf("%s-%dx%d", kind, sources, samples)
+				layout := scenario.Layout{Shape: shape, Sources: sources, Samples: samples, Seed: b.Seed, Spread: b.Spread}
+				subjects = append(subjects, subject{name, filepath.Join(b.scratch, name), &layout})
+			}
 		}
 	}
 	return subjects
@@ -137,10 +152,16 @@ func (b bench) prepare(ctx context.Context, s subject) (row Row, mps string, err
 	if err == nil {
 		err = b.Model.Validate(net)
 	}
+	if err == nil {
+		net, err = net.AtLoad(b.Load)
+	}
 	if err != nil {
 		return row, "", err
 	}
 	row = Row{Scenario: s.name, Sources: len(net.Sources()), Links: len(net.Links), Samples: net.Samples, folder: s.folder}
+	if s.layout != nil {
+		row.Shape = s.layout.Shape
+	}
 	mps, err = b.export(ctx, net)
 	return row, mps, err
 }

@@ -13,6 +13,7 @@ import (
 	"adalnet/cmd/adalnet/internal/cli"
 	"adalnet/problem"
 	"adalnet/problem/problemtest"
+	"adalnet/problem/scenario"
 )
 
 const asProgram = "ADALNET_TEST_AS_PROGRAM"
@@ -37,7 +38,7 @@ func TestBenchMeasuresEveryCombination(t *testing.T) {
 	problemtest.RequireTool(t, "clp")
 	plot, profile := filepath.Join(t.TempDir(), "b.svg"), filepath.Join(t.TempDir(), "cpu.prof")
 	code, stdout, stderr := adalnet(t, "bench", "--sources=4,6", "--samples=8", "--workers=1,2", "--repeat=1",
-		"--kappa=0.5", "--json", "--plot", plot, "--cpuprofile", profile)
+		"--kappa=0.5", "--load=0.5", "--json", "--plot", plot, "--cpuprofile", profile)
 	var report bench.Report
 	if err := json.Unmarshal([]byte(stdout), &report); code != 0 || err != nil || len(report.Rows) != 4 {
 		t.Fatalf("exit %d, %v\n%s%s", code, err, stdout, stderr)
@@ -57,6 +58,22 @@ func TestBenchMeasuresEveryCombination(t *testing.T) {
 	}
 }
 
+func TestBenchCoversTheShapesAndTheDefaultSolve(t *testing.T) {
+	code, stdout, stderr := adalnet(t, "bench", "--shape=all", "--sources=5", "--samples=4", "--spread=10", "--repeat=1", "--select=reweight", "--json")
+	var report bench.Report
+	if err := json.Unmarshal([]byte(stdout), &report); code != 0 || err != nil || len(report.Rows) != len(scenario.Shapes()) {
+		t.Fatalf("exit %d, %v\n%s%s", code, err, stdout, stderr)
+	}
+	for k, row := range report.Rows {
+		if row.Shape != scenario.Shapes()[k] || row.Status != problem.Converged || row.Sinks == 0 || row.Routes < row.Sources {
+			t.Errorf("%+v", row)
+		}
+	}
+	if series := report.Plot().Series; len(series) != len(report.Rows) {
+		t.Errorf("the plot has %d lines", len(series))
+	}
+}
+
 func TestBenchGoesOnWithoutAnAnswerFromCLP(t *testing.T) {
 	problemtest.RequireTool(t, "clp")
 	for flag, want := range map[string]string{"--clp-limit=1us": "over", "--select=reweight": "CLP is left out", "--tau=0.99": "infeasible"} {
@@ -70,6 +87,7 @@ func TestBenchGoesOnWithoutAnAnswerFromCLP(t *testing.T) {
 func TestBenchRefusesBadFlags(t *testing.T) {
 	for _, args := range [][]string{
 		{"--sources=0"}, {"--workers=1,-1"}, {"--tol=1e-3,NaN"}, {"--repeat=0"}, {"--method=central"}, {"--plot=b.gif"},
+		{"--shape=ring"}, {"--shape="}, {"--routes=many"}, {"--spread=0.5"},
 		{".", "--samples=5"}, {"no-such-folder"}, {"--sources=4", "--select=exact"},
 	} {
 		if code, _, stderr := adalnet(t, append([]string{"bench"}, args...)...); code != 2 {
@@ -91,6 +109,7 @@ func TestRivalsScript(t *testing.T) {
 		Rows []struct {
 			Actors bench.Row
 			Highs  struct{ Objective float64 }
+			Pdlp   *struct{ Objective float64 }
 			Cvxopt float64 `json:"cvxopt_seconds"`
 		}
 	}
@@ -99,5 +118,7 @@ func TestRivalsScript(t *testing.T) {
 	}
 	if row := report.Rows[0]; problem.Gap(row.Highs.Objective, *row.Actors.CLP.Objective) > 1e-6 || row.Cvxopt == 0 {
 		t.Errorf("HiGHS and CLP differ, or cvxopt did not run:\n%s", out)
+	} else if row.Pdlp != nil && problem.Gap(row.Pdlp.Objective, row.Highs.Objective) > 1e-2 {
+		t.Errorf("PDLP solved another problem:\n%s", out)
 	}
 }

@@ -21,7 +21,7 @@ func (d dimension) varies(rows []Row) bool {
 }
 
 // Plot draws time against the first of sources, samples, workers and tolerance
-// that varies, with a line for every combination of the rest.
+// that varies, with a line for every shape and combination of the rest.
 func (r Report) Plot() chart.Plot {
 	dimensions := []dimension{
 		{"sources", func(r Row) float64 { return float64(r.Sources) }, true},
@@ -42,8 +42,12 @@ func (r Report) Plot() chart.Plot {
 		X:       chart.Axis{Label: x.name, Log: x.name != "workers", Integer: x.name == "workers"},
 		Y:       chart.Axis{Label: "seconds, whole process", Log: true},
 	}
+	severalShapes := slices.ContainsFunc(r.Rows, func(row Row) bool { return row.Shape != r.Rows[0].Shape })
 	for _, row := range slices.SortedStableFunc(slices.Values(r.Rows), func(a, b Row) int { return cmp.Compare(x.of(a), x.of(b)) }) {
 		actors, clp := r.Method, "CLP"
+		if severalShapes {
+			actors, clp = actors+", "+string(row.Shape), clp+", "+string(row.Shape)
+		}
 		for _, d := range rest {
 			setting := fmt.Sprintf(", %s %g", d.name, d.of(row))
 			if actors += setting; d.affectsCLP {

@@ -14,13 +14,14 @@ import (
 // WriteTable prints the report for a terminal.
 func (r Report) WriteTable(w io.Writer) error {
 	withCLP := slices.ContainsFunc(r.Rows, func(row Row) bool { return row.CLP != nil })
-	table := report.Table{Columns: []string{"scenario", "sources", "samples", "workers", "tol", "iterations", "messages", "seconds", "MiB"}}
+	table := report.Table{Columns: []string{"scenario", "sources", "samples", "workers", "tol", "sinks", "routes", "iterations", "messages", "seconds", "MiB"}}
 	if withCLP {
 		table.Columns = append(table.Columns, "CLP seconds", "MiB", "simplex", "speed-up")
 	}
 	for _, row := range r.Rows {
 		cells := []string{
 			row.Scenario, strconv.Itoa(row.Sources), strconv.Itoa(row.Samples), strconv.Itoa(row.Workers), fmt.Sprint(row.Tolerance),
+			strconv.Itoa(row.Sinks), report.Fixed(float64(row.Routes), 0),
 			row.iterations(), report.Fixed(float64(row.Messages), 0), report.Fixed(row.Seconds, 3), row.mebibytes(),
 		}
 		if withCLP {
@@ -30,8 +31,8 @@ func (r Report) WriteTable(w io.Writer) error {
 	}
 	var text strings.Builder
 	table.Print(&text)
-	fmt.Fprintf(&text, "\nWhole processes, median of %d, %s with select %s on %s with %d cores.\n",
-		r.Repeats, r.Method, r.Model.Select, r.Platform, r.Cores)
+	fmt.Fprintf(&text, "\nWhole processes, median of %d, %s with select %s and %s routes on %s with %d cores.\n",
+		r.Repeats, r.Method, r.Model.Select, r.Routes, r.Platform, r.Cores)
 	if withCLP {
 		fmt.Fprintln(&text, "CLP gives a vertex to full precision, and the actors a proven tolerance.")
 	}

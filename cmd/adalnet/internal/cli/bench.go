@@ -17,6 +17,7 @@ import (
 	"adalnet/cmd/adalnet/internal/chart"
 	"adalnet/problem"
 	"adalnet/problem/atomicfile"
+	"adalnet/problem/scenario"
 )
 
 func init() { commands = append(commands, newBenchCommand) }
@@ -24,6 +25,7 @@ func init() { commands = append(commands, newBenchCommand) }
 type benchCommand struct {
 	plan        bench.Plan
 	model       modelFlags
+	shapes      []string
 	noCLP, json bool
 	out, plot   string
 }
@@ -38,21 +40,26 @@ given scenarios or on generated ones, beside the faster of CLP's two simplex
 algorithms on the same linear program.
 
 Every run is a process of its own, timed from start to end. Lists are separated
-by commas, and every combination is run.`,
+by commas, and every combination is run. --select reweight measures the default
+solve, which is no single linear program and so runs without CLP.`,
 		Example: `  adalnet bench
   adalnet bench --sources 100,1000 --workers 1,2 --plot bench.svg
+  adalnet bench --shape all --sources 100 --select reweight
   adalnet bench demo --tol 1e-3,1e-4 --json
   adalnet bench --sources 1000 --no-clp --cpuprofile cpu.prof`,
 		RunE: b.run,
 	}
 	flags, plan := cmd.Flags(), &b.plan
 	flags.SortFlags = false
+	flags.StringSliceVar(&b.shapes, "shape", []string{string(scenario.Grid)}, "`shapes` of the generated scenarios: grid, chain, mesh, room, star, or all")
 	flags.IntSliceVar(&plan.Sources, "sources", []int{25, 50, 100}, "sizes of the generated scenarios")
 	flags.IntSliceVar(&plan.Samples, "samples", []int{100}, "numbers of samples of the generated scenarios")
+	flags.Float64Var(&plan.Spread, "spread", 0, "`ratio` of the largest min rate to the least in the generated scenarios (default 1)")
 	flags.Uint64Var(&plan.Seed, "seed", 1, "seed of the generated scenarios")
 	flags.IntSliceVar(&plan.Workers, "workers", []int{runtime.GOMAXPROCS(0)}, "numbers of workers")
 	flags.Float64SliceVar(&plan.Tolerances, "tol", []float64{1e-3}, "`tolerances` to prove")
 	flags.StringVar(&plan.Method, "method", string(actors.ADAL), "`name` of the method: adal, admm")
+	flags.StringVar((*string)(&plan.Routes), "routes", string(problem.FewRoutes), "`kind` of routing: few, any")
 	flags.IntVar(&plan.Repeats, "repeat", 3, "runs of each measurement, of which the median counts")
 	flags.Var((*durationFlag)(&plan.CLPLimit), "clp-limit", "end a run of CLP after this long")
 	flags.BoolVar(&b.noCLP, "no-clp", false, "leave CLP out")
@@ -90,7 +97,7 @@ func (b *benchCommand) run(cmd *cobra.Command, folders []string) error {
 
 func (b *benchCommand) completePlan(cmd *cobra.Command, folders []string) (err error) {
 	plan := &b.plan
-	plan.Folders, plan.Log = folders, cmd.ErrOrStderr()
+	plan.Folders, plan.Load, plan.Log = folders, b.model.load, cmd.ErrOrStderr()
 	if b.noCLP {
 		plan.CLPLimit = 0
 	}
@@ -100,13 +107,33 @@ func (b *benchCommand) completePlan(cmd *cobra.Command, folders []string) (err e
 		return err
 	}
 	if len(folders) > 0 {
-		err = refuseFlags(cmd, "is for generated scenarios, and folders were given", "sources", "samples", "seed")
+		err = refuseFlags(cmd, "is for generated scenarios, and folders were given", "shape", "sources", "samples", "spread", "seed")
 	}
-	if err = cmp.Or(err, requirePositive(cmd, "repeat", "clp-limit"), b.checkLists(), b.checkFiles()); err != nil {
+	if err = cmp.Or(err, requirePositive(cmd, "repeat", "clp-limit", "spread"), plan.Routes.Validate()); err != nil {
+		return err
+	}
+	if err = cmp.Or(b.readShapes(), b.checkLists(), b.checkFiles()); err != nil {
 		return err
 	}
 	plan.Program, err = os.Executable()
 	return err
+}
+
+func (b *benchCommand) readShapes() error {
+	for _, name := range b.shapes {
+		switch shape := scenario.Shape(name); {
+		case name == "all":
+			b.plan.Shapes = append(b.plan.Shapes, scenario.Shapes()...)
+		case slices.Contains(scenario.Shapes(), shape):
+			b.plan.Shapes = append(b.plan.Shapes, shape)
+		default:
+			return problem.Invalidf("--shape %q is not one of grid, chain, mesh, room, star, all", name)
+		}
+	}
+	if len(b.plan.Shapes) == 0 {
+		return problem.Invalidf("--shape needs a shape")
+	}
+	return nil
 }
 
 func (b *benchCommand) checkLists() error {
