@@ -11,16 +11,20 @@ import (
 // align gives every record its sweep, so that equal numbers mean the same state
 // of the network on all links.
 func (g *log) align(window window) error {
-	asked := g.Align != ""
+	asked, byTime := g.Align != "", g.Align == ByTime || g.Interval > 0
 	if err := g.chooseAlignment(); err != nil {
 		return err
 	}
 	if g.kind == packets {
+		if counters := g.runningCounters(); counters != nil {
+			return g.countFrames(counters, byTime, window)
+		}
 		if err := g.countPackets(); err != nil {
 			return err
 		}
 	}
 	switch {
+	case g.snapshots:
 	case g.Align == ByNumber:
 		g.assumef("rows with the same sweep number form a sweep")
 	case g.Interval > 0:
@@ -29,6 +33,7 @@ func (g *log) align(window window) error {
 		}
 	case g.Align == ByTime:
 		g.alignByTime()
+		g.restoreSilentSweeps()
 		if asked || g.kind != measurements || g.measuredTogether() {
 			g.assumef("rows are grouped by time into sweeps, in each of which a link is measured once per channel")
 			break
@@ -89,7 +94,7 @@ func (g *log) sortSeries(compare func(a, b record) int) {
 // numberingFlaw says why the sweep numbers cannot be those of the whole network.
 func (g *log) numberingFlaw(timed bool) string {
 	senderOf := map[int32]int32{} // by sweep, until one has two senders
-	senders, shared := map[int32]bool{}, false
+	senders, shared, again := map[int32]bool{}, false, 0
 	for _, s := range g.series {
 		from := g.links[s.link].from
 		senders[from] = true
@@ -97,11 +102,17 @@ func (g *log) numberingFlaw(timed bool) string {
 			if timed && i > 0 && rec.sweep < s.records[i-1].sweep {
 				return "start again as time goes on"
 			}
+			if i > 0 && rec.sweep == s.records[i-1].sweep && rec.time > s.records[i-1].time {
+				again++
+			}
 			if !shared {
 				other, seen := senderOf[rec.sweep]
 				senderOf[rec.sweep], shared = from, seen && other != from
 			}
 		}
+	}
+	if timed && g.kind == k7 && again > g.rows/4 {
+		return "each cover several measurements of a link"
 	}
 	if !shared && len(senders) > 1 && len(senderOf) >= 2*len(senders) && g.kind != k7 {
 		return "are never shared by two senders"

@@ -59,17 +59,29 @@ func (r *reader) seriesOf(link int32) (*series, error) {
 			channels = nil
 		case !ok:
 			return nil, r.in.CellError(r.channel, "is not a channel, a list such as [11;12] or a range such as 11-26")
-		case len(r.channelLists) == maxChannels:
+		}
+		if list = r.addList(r.in.Cell(r.channel), channels); list == none {
 			return nil, r.in.Errorf("the log has more than the limit of %d channels: ignore them with --channel-column none", maxChannels)
 		}
-		list = int32(len(r.channelLists))
-		r.listIndex[string(r.in.Cell(r.channel))] = list
-		r.channelLists = append(r.channelLists, channels)
 	}
+	return r.seriesOn(link, list)
+}
+
+// addList returns the index of a new list of channels, or none if there are too many.
+func (r *reader) addList(text []byte, channels []float64) int32 {
+	if len(r.channelLists) == maxChannels {
+		return none
+	}
+	r.listIndex[string(text)] = int32(len(r.channelLists))
+	r.channelLists = append(r.channelLists, channels)
+	return r.listIndex[string(text)]
+}
+
+func (r *reader) seriesOn(link, list int32) (*series, error) {
 	s := r.seriesIndex[[2]int32{link, list}]
 	if s == nil {
 		if len(r.seriesIndex) == maxSeries {
-			return nil, r.in.Errorf("the log has more than the limit of %d links × channels", maxSeries)
+			return nil, r.at.errorf("the log has more than the limit of %d links × channels", maxSeries)
 		}
 		s = &series{link: link}
 		r.seriesIndex[[2]int32{link, list}] = s
@@ -80,12 +92,10 @@ func (r *reader) seriesOf(link int32) (*series, error) {
 // spellOutChannels makes one series per link and channel, sorted by channel. A row
 // counts for each channel that it lists, and for all if it lists none.
 func (r *reader) spellOutChannels() error {
-	all := slices.Concat(r.channelLists...)
-	slices.Sort(all)
-	if all = slices.Compact(all); len(all) == 0 {
+	all := r.channelsInUse()
+	if len(all) == 0 {
 		all = []float64{none}
 	}
-	r.dropFiller()
 	type place struct {
 		link    int32
 		channel float64
@@ -124,28 +134,31 @@ func (r *reader) spellOutChannels() error {
 	return nil
 }
 
-// dropFiller removes the rows of 0 from a K7 trace that was padded with them.
-// They say no more than a missing row does, and their times are made up. The mark
-// of padding is a link that has only zeros, on all channels at once, in a trace
-// that otherwise goes channel by channel.
-func (r *reader) dropFiller() {
-	isZero := func(rec record) bool { return rec.rate == 0 }
-	single, padded := false, false
-	for key, s := range r.seriesIndex {
-		heard := slices.ContainsFunc(s.records, func(rec record) bool { return !isZero(rec) })
-		single = single || heard && len(r.channelLists[key[1]]) == 1
-		padded = padded || !heard && len(r.channelLists[key[1]]) != 1
+func (r *reader) channelsInUse() []float64 {
+	used := map[int32]bool{}
+	var all []float64
+	for key := range r.seriesIndex {
+		if !used[key[1]] {
+			used[key[1]], all = true, append(all, r.channelLists[key[1]]...)
+		}
 	}
-	if r.log.kind != k7 || !single || !padded {
+	slices.Sort(all)
+	return slices.Compact(all)
+}
+
+// dropFixedChannels forgets the channels of a log in which every link keeps to one,
+// as in a Wi-Fi backbone. No link is dead on the others: it never tries them.
+func (r *reader) dropFixedChannels() {
+	if r.log.kind != measurements || r.Channels != "" || r.Missing == Zero || len(r.seriesIndex) != len(r.links) || len(r.channelsInUse()) < 2 {
 		return
 	}
-	dropped := 0
-	for _, s := range r.seriesIndex {
-		dropped += len(s.records)
-		s.records = slices.DeleteFunc(s.records, isZero)
-		dropped -= len(s.records)
+	for key := range r.seriesIndex {
+		if len(r.channelLists[key[1]]) != 1 {
+			return
+		}
 	}
-	r.dropf("%s of 0 that pad the trace; a missing row says the same", count(dropped, "row"))
+	clear(r.channelLists)
+	r.assumef("each link keeps to a channel of its own, so the channels make no samples (--missing zero insists)")
 }
 
 // byChannel groups the series, which are sorted by channel.

@@ -19,11 +19,16 @@ func (g *log) countPackets() error {
 	} else {
 		usual = g.usualBurstSize(ends)
 	}
-	repeats := 0
+	repeats, strays := 0, 0
 	for _, s := range g.series {
-		var bursts []record
+		var bursts, before []record
 		for burst := range runs(s.records, ends) {
 			total, heard, again := addUp(burst)
+			if g.Align != ByNumber && (heard == 0 && isNoise(burst, usual) || heard == 1 && isEcho(burst, before)) {
+				strays += len(burst)
+				continue
+			}
+			before = burst
 			if g.Measure == RSSI {
 				total.sent = heard
 			} else if total.sent == none {
@@ -31,12 +36,16 @@ func (g *log) countPackets() error {
 			}
 			if heard > total.sent {
 				return g.errorf("the link %s delivered %s of a burst of %d: give the right size with --packets",
-					g.linkName(s.link), count(int(heard), "packet"), total.sent)
+					g.linkName(g.links[s.link]), count(int(heard), "packet"), total.sent)
 			}
 			total.rate = tidy(total.rate / float64(max(1, total.sent)))
 			bursts, repeats = append(bursts, total), repeats+again
 		}
 		s.records = bursts
+	}
+	g.series = slices.DeleteFunc(g.series, func(s *series) bool { return len(s.records) == 0 })
+	if strays > 0 {
+		g.assumef("stray frames outside any burst are noise, and make no sweep (%s)", count(strays, "row"))
 	}
 	if repeats > 0 {
 		g.dropf("%s heard again within a burst", count(repeats, "packet"))
@@ -44,16 +53,41 @@ func (g *log) countPackets() error {
 	return nil
 }
 
+// isNoise tells stray frames from a burst in which every packet was damaged. A
+// receiver finds frames in noise at any time, but not half a burst of them at once.
+func isNoise(undelivered []record, size int32) bool {
+	expected := 0
+	for _, p := range undelivered {
+		if p.sent != 0 {
+			expected++
+		}
+	}
+	return expected < max(3, int(size+1)/2)
+}
+
+// isEcho recognises a lone packet that is the last of a good burst once more, as a
+// radio reports when noise wakes it with that packet still in its buffer. Both
+// bursts are sorted by counter.
+func isEcho(lone, before []record) bool {
+	const good = 4 // packets
+	packet := lone[len(lone)-1].packet
+	return packet != none && len(before) >= good && packet == before[len(before)-1].packet
+}
+
 // addUp sums the rates of the distinct packets of a burst, which it reorders.
 func addUp(burst []record) (total record, heard int32, repeats int) {
 	total = record{time: burst[0].time, sweep: burst[0].sweep, sent: none}
 	slices.SortStableFunc(burst, func(a, b record) int { return cmp.Compare(a.packet, b.packet) })
 	for i, p := range burst {
-		total.time, total.sent = min(total.time, p.time), max(total.sent, p.sent)
+		if p.sent > 0 {
+			total.sent = max(total.sent, p.sent)
+		}
 		if i > 0 && p.packet != none && p.packet == burst[i-1].packet {
 			repeats++
 		} else if p.rate > 0 {
-			heard++
+			if heard++; heard == 1 || p.time < total.time {
+				total.time = p.time // and not that of noise before it
+			}
 			total.rate += p.rate
 		}
 	}
@@ -65,8 +99,8 @@ type boundary func(run []record, next record) bool
 
 func nextSweep(run []record, next record) bool { return next.sweep != run[0].sweep }
 
-func runs(records []record, ends boundary) iter.Seq[[]record] {
-	return func(yield func([]record) bool) {
+func runs[T any](records []T, ends func(run []T, next T) bool) iter.Seq[[]T] {
+	return func(yield func([]T) bool) {
 		start := 0
 		for i := range records {
 			if i+1 == len(records) || ends(records[start:i+1], records[i+1]) {
@@ -95,7 +129,7 @@ func (g *log) burstEnds() boundary {
 			return true
 		}
 		if next.packet == none {
-			return highest < 0 && size > 0 && len(burst) >= int(size)
+			return highest < 0 && size > 0 && next.sent != 0 && len(burst) >= int(size) && (next.rate > 0 || g.untimed.rows > 0)
 		}
 		const lookBack = 64 // damaged packets, which have no counter
 		for _, earlier := range slices.Backward(burst[max(0, len(burst)-lookBack):]) {
@@ -130,8 +164,9 @@ func (g *log) burstLength(size int32) int64 {
 	var steps []int64 // from one packet to the next
 	finest := int64(math.MaxInt64)
 	for _, s := range g.series {
-		for i := 1; i < len(s.records); i++ {
-			a, b := s.records[i-1], s.records[i]
+		delivered := slices.DeleteFunc(slices.Clone(s.records), func(p record) bool { return p.rate == 0 })
+		for i := 1; i < len(delivered); i++ {
+			a, b := delivered[i-1], delivered[i]
 			if b.time > a.time {
 				finest = min(finest, b.time-a.time)
 			}

@@ -34,8 +34,13 @@ func (g *log) network(nodes []problem.Node, links []problem.Link, samples []samp
 			}
 		}
 	}
-	for _, link := range links {
-		g.fillIn(link.Rates)
+	if g.Missing == Repeat {
+		g.repeatOnEachChannel(links, samples)
+	}
+	for i := range g.links {
+		if link := &g.links[i]; link.index != none {
+			link.imported += g.fillIn(links[link.index].Rates)
+		}
 	}
 	return problem.NewNetwork(slices.Clone(nodes), links)
 }
@@ -58,36 +63,74 @@ func (g *log) meanRate(records []record) float64 {
 	return tidy(sum / float64(rated))
 }
 
-// fillIn replaces each NaN by the rule for missing rows.
-func (g *log) fillIn(rates []float64) {
-	var fillers []float64
-	if g.Missing == Repeat {
-		fillers = slices.DeleteFunc(slices.Clone(rates), math.IsNaN)
+// repeatOnEachChannel fills the gaps of each series with its own rates in turn.
+func (g *log) repeatOnEachChannel(links []problem.Link, samples []sample) {
+	columns := map[float64][]int{}
+	for n, s := range samples {
+		columns[s.channel] = append(columns[s.channel], n)
 	}
-	if len(fillers) == 0 {
-		fillers = []float64{0}
+	for _, s := range g.series {
+		l := g.links[s.link].index
+		if l == none {
+			continue
+		}
+		rates := links[l].Rates
+		var own []float64
+		for _, n := range columns[s.channel] {
+			own = append(own, rates[n])
+		}
+		if own = slices.DeleteFunc(own, math.IsNaN); len(own) == 0 { // it was measured only at other times
+			for _, rec := range s.records {
+				own = append(own, rec.rate)
+			}
+			own = slices.DeleteFunc(own, math.IsNaN)
+		}
+		filled := 0
+		for _, n := range columns[s.channel] {
+			if math.IsNaN(rates[n]) && len(own) > 0 {
+				rates[n] = own[filled%len(own)]
+				filled++
+			}
+		}
+		g.repeated += filled
+	}
+}
+
+// fillIn replaces each NaN that is left, and returns the sum of the rates. Only at
+// the user's word do those of one channel stand in for another.
+func (g *log) fillIn(rates []float64) (sum float64) {
+	var own []float64
+	if g.Missing == Repeat && g.missingAsked {
+		own = slices.DeleteFunc(slices.Clone(rates), math.IsNaN)
 	}
 	filled := 0
 	for n, rate := range rates {
-		if math.IsNaN(rate) {
-			rates[n] = fillers[filled%len(fillers)]
+		switch {
+		case !math.IsNaN(rate):
+		case len(own) > 0:
+			rates[n] = own[filled%len(own)]
 			filled++
+		default:
+			rates[n] = 0
+			g.zeroed++
 		}
+		sum += rates[n]
 	}
-	g.filledIn += filled
+	g.repeated += filled
+	return sum
 }
 
 func (g *log) accountForRates(total int) {
-	share := 100 * float64(g.filledIn) / float64(total)
-	switch {
-	case g.filledIn == 0:
-	case g.Missing == Repeat:
-		g.assumef("a missing row was not measured, so the link's own rates repeat in its place: %d of %d rates, %.1f%% (--missing)", g.filledIn, total, share)
-	default:
-		g.assumef("a missing row was not heard, so its rate is 0: %d of %d rates, %.1f%% (--missing)", g.filledIn, total, share)
-	}
-	if share > 75 {
-		g.assumef("the rows are lined up rightly, though few logs miss so many; if not, see --align, --interval and --channel-column none")
+	for _, rule := range []struct {
+		rates int
+		words string
+	}{
+		{g.repeated, "a missing row was not measured, so the link's own rates repeat in its place"},
+		{g.zeroed, "a missing row was not heard, so its rate is 0"},
+	} {
+		if rule.rates > 0 {
+			g.assumef("%s: %d of %d rates, %.1f%% (--missing)", rule.words, rule.rates, total, 100*float64(rule.rates)/float64(total))
+		}
 	}
 	if g.averaged > 0 {
 		g.assumef("several rows of a link in one sample are averaged: %d of %d rates", g.averaged, total)

@@ -3,13 +3,12 @@ package trace
 import (
 	"cmp"
 	"errors"
-	"fmt"
-	"os"
 	"slices"
 	"strings"
 
-	"adalnet/problem"
+	"adalnet/problem/scenario"
 	"adalnet/problem/scenario/internal/table"
+	"adalnet/problem/scenario/trace/internal/format"
 )
 
 // errMonthFirst ends a reading that has taken dates in the wrong order.
@@ -18,20 +17,18 @@ var errMonthFirst = errors.New("the month comes first")
 // reader fills a log from its files.
 type reader struct {
 	*log
-	in *table.Reader
-	layout
-	fullScale float64
-	burstSize int32 // for rows that do not give it; 0 if unknown
-	scratch   []byte
+	at    place
+	files []fileRead
 
 	channelLists [][]float64          // nil for an unknown channel
 	listIndex    map[string]int32     // by the text of a cell
 	seriesIndex  map[[2]int32]*series // by link and list of channels
 
-	guessed                                                error // about the first date that can be read both ways
-	firstDay                                               int64
-	severalDays                                            bool
-	announcements, noEnds, loops, spoilt, foreign, noValue tally
+	noEnds, loops, noValue, zeroRSSI, unwanted tally
+	weakest                                    float64 // RSSI
+
+	tableReader
+	messageReader
 }
 
 // readLog reads the files, and reads them again if a late date shows that the
@@ -40,13 +37,17 @@ func readLog(options Options, paths []string) (*log, error) {
 	order := map[string]table.DateOrder{"dmy": table.DayFirst, "mdy": table.MonthFirst}[options.DateOrder]
 	r := &reader{
 		log: &log{
-			Options: options, name: strings.Join(paths, ", "), clock: table.Clock{Order: order},
-			nodeIndex: map[string]int32{}, linkIndex: map[[2]int32]int32{}, announced: map[int32]bool{},
+			Options: options, missingAsked: options.Missing != "", name: paths[0], clock: table.Clock{Order: order},
+			nodeIndex: map[string]int32{}, linkIndex: map[[2]int32]int32{}, announced: map[int32]bool{}, facts: map[string]format.Node{},
 		},
 		listIndex: map[string]int32{}, seriesIndex: map[[2]int32]*series{},
 	}
+	if len(paths) > 1 {
+		r.name += " and " + count(len(paths)-1, "other file")
+	}
+	r.formats = format.Reader{FullScale: options.FullScale, Visit: r.readMessage}
 	for _, path := range paths {
-		err := r.readFile(path)
+		err := r.readPath(path)
 		switch {
 		case errors.Is(err, errMonthFirst) && slices.ContainsFunc(paths, isStream):
 			return nil, r.guessed
@@ -60,84 +61,119 @@ func readLog(options Options, paths []string) (*log, error) {
 	return r.log, r.finish()
 }
 
-func isStream(path string) bool {
-	info, err := os.Stat(path)
-	return err != nil || !info.Mode().IsRegular()
-}
-
-func (r *reader) readFile(path string) (err error) {
-	r.in, err = table.Open(path, named(r.Columns.Sender, senderNames), named(r.Columns.Receiver, receiverNames))
-	if errors.Is(err, table.ErrNoHeader) {
-		return fmt.Errorf("%w; name the columns with --sender-column and --receiver-column", err)
-	}
+func (r *reader) readFile(path string) error {
+	file, err := table.OpenFile(path)
 	if err != nil {
 		return err
 	}
-	defer r.in.Close()
-	if err := r.readHeader(); err != nil {
-		return err
-	}
-	rows := 0
-	for ; r.in.Next(); rows++ {
-		if err := r.readRow(); err != nil {
+	defer file.Close()
+	r.at, r.current = place{path, 1}, fileRead{path: path, form: file.Form()}
+	if r.Columns == (Columns{}) || file.Syntax() != table.Rows {
+		if err = r.formats.Read(file); !errors.Is(err, format.ErrTable) {
+			if err == nil {
+				r.files = append(r.files, r.current)
+			}
 			return err
 		}
 	}
-	r.readf("%s: %s", path, strings.Join(append([]string{string(r.log.kind), count(rows, "row")}, r.in.Form()...), ", "))
-	used, ignored := r.describe(r.in)
-	if columns := "columns: " + strings.Join(used, ", "); !slices.Contains(r.read, columns) {
-		r.readf("%s", columns)
-		if len(ignored) > 0 {
-			r.dropf("%s: %s", count(len(ignored), "unused column"), someOf(ignored))
-		}
-	}
-	if nodes := setting(r.in, "node_count"); nodes > len(r.ids) {
-		r.dropf("%s that the first line counts but no row names", count(nodes-len(r.ids), "node"))
-	}
-	return r.in.Err()
+	return r.readTable(file)
 }
 
-func (r *reader) readHeader() (err error) {
-	if r.layout, err = findLayout(r.in, r.Options); err != nil {
-		return err
+// expect refuses a file of another kind than those before it.
+func (r *reader) expect(k kind) error {
+	if r.log.kind != "" && r.log.kind != k {
+		return r.at.errorf("this is %s, but what comes before it is %s", k, r.log.kind)
 	}
-	if r.log.kind != "" && r.log.kind != r.layout.kind {
-		return r.in.Errorf("this is %s, but the file before it is %s", r.layout.kind, r.log.kind)
+	r.log.kind = k
+	return nil
+}
+
+// node returns the index of the node with an id, and counts the mention.
+func (r *reader) node(id []byte) (int32, error) {
+	i, known := r.nodeIndex[string(id)]
+	if !known {
+		if len(r.ids) == scenario.MaxNodes {
+			return none, r.at.errorf("the log has more than the limit of %d nodes", scenario.MaxNodes)
+		}
+		i = int32(len(r.ids))
+		r.ids, r.mentions = append(r.ids, string(id)), append(r.mentions, 0)
+		r.nodeIndex[r.ids[i]] = i
 	}
-	r.log.kind, r.Measure = r.layout.kind, r.measure
-	r.dropUnused()
-	r.burstSize = int32(cmp.Or(r.Packets, setting(r.in, "tx_count")))
-	if has(r.rate) {
-		r.fullScale = cmp.Or(r.FullScale, r.in.FullScale(r.rate))
+	r.mentions[i]++
+	return i, nil
+}
+
+// link returns the link between two ids, or none if there is no such thing.
+func (r *reader) link(sender, receiver []byte) (int32, error) {
+	if len(sender) == 0 || len(receiver) == 0 {
+		r.noEnds.add(r.at)
+		return none, nil
 	}
-	if has(r.time) {
-		r.clock = r.in.Clock(r.time, r.clock.Order)
+	from, errFrom := r.node(sender)
+	to, errTo := r.node(receiver)
+	switch {
+	case errFrom != nil || errTo != nil:
+		return none, cmp.Or(errFrom, errTo)
+	case from == to:
+		r.loops.add(r.at)
+		return none, nil
 	}
+	l, known := r.linkIndex[[2]int32{from, to}]
+	if !known {
+		l = int32(len(r.links))
+		r.linkIndex[[2]int32{from, to}] = l
+		r.links = append(r.links, link{from: from, to: to})
+	}
+	return l, nil
+}
+
+func (r *reader) add(s *series, rec record) error {
+	if r.rows++; r.rows > maxRows {
+		return r.at.errorf("the log has more than the limit of %d rows", maxRows)
+	}
+	if rec.time == noTime {
+		r.untimed.add(r.at)
+	}
+	if rec.sweep == none {
+		r.unnumbered.add(r.at)
+	}
+	rec.row = int32(r.rows)
+	r.links[s.link].heard = r.links[s.link].heard || rec.rate > 0
+	s.records = append(s.records, rec)
 	return nil
 }
 
 // finish settles what could not be known before the last row.
 func (r *reader) finish() error {
-	r.announcements.report(r.readf, "that only tell of a burst sent")
+	r.read = append(describeFiles(r.files), r.read...)
+	r.unwanted.report(r.dropf, "that --where leaves out")
 	r.noEnds.report(r.dropf, "without a sender or a receiver")
 	r.loops.report(r.dropf, "from a node to itself")
-	r.spoilt.report(r.dropf, "with a bad CRC, as not delivered")
-	r.foreign.report(r.dropf, "marked as not expected, as not delivered")
 	if r.Measure == RSSI {
-		r.noValue.report(r.assumef, "without RSSI: nothing was heard")
-		r.assumef("RSSI becomes a rate with a noise floor of %g dBm, k = %g and R0 = %g (--noise-floor, --k, --r0)",
-			r.Radio.NoiseFloor, r.Radio.K, r.Radio.R0)
+		r.finishRSSI()
 	} else {
 		r.noValue.report(r.dropf, "without a value, as if missing")
 	}
-	if r.rows == 0 {
-		return problem.Invalidf("%s:%d: the file ends without a row that has a sender and a receiver", r.in.Path, r.in.Line())
+	switch {
+	case r.rows == 0 && r.unwanted.rows > 0:
+		return r.errorf("nothing is left with --where %s", table.Quote(r.Where))
+	case r.rows == 0 && r.tabular:
+		return r.at.errorf("the file ends without a row that has a sender and a receiver")
+	case r.rows == 0:
+		return r.errorf("this is %s, but nothing in it tells of a link", r.files[0].what)
 	}
-	if r.guessed != nil && r.clock.Order == table.UnknownOrder {
-		if r.severalDays || r.From != "" || r.Until != "" {
-			return r.guessed
-		}
-		r.assumef("the day comes before the month, which changes nothing in a log of one day")
+	finish := r.finishMessages
+	if r.tabular {
+		finish = r.finishTables
+	}
+	if err := finish(); err != nil {
+		return err
 	}
 	return r.spellOutChannels()
+}
+
+// filter returns the two sides of [Options.Where].
+func (o Options) filter() (column, value string) {
+	column, value, _ = strings.Cut(o.Where, "=")
+	return table.Clean(column), table.Clean(value)
 }

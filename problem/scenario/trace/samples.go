@@ -85,7 +85,7 @@ func (g *log) warnIfCutShort(samples []sample) {
 		links = append(links, s.links)
 	}
 	last := samples[len(samples)-1]
-	if usual := median(links); g.Missing == Zero && last.links < usual/2 && last.start != noTime {
+	if usual := median(links); g.Missing == Zero && !g.snapshots && last.links < usual/2 && last.start != noTime {
 		g.assumef("the last sample is whole, though it has rows for %s where most have %d; if the log was cut short, use --until %q",
 			count(last.links, "link"), usual, g.formatTime(last.start))
 	}
@@ -202,7 +202,7 @@ func (g *log) extent(samples []sample) string {
 	if channels := channelsOf(samples); channels[0] != none {
 		text += " on " + count(len(channels), "channel") + " (" + formatChannels(channels) + ")"
 	}
-	if g.untimed.rows == 0 {
+	if g.untimed.rows == 0 && (!g.running || g.Align == ByTime) {
 		byStart := func(a, b sample) int { return cmp.Compare(a.start, b.start) }
 		text += ", with samples starting from " + g.formatTime(slices.MinFunc(samples, byStart).start) +
 			" to " + g.formatTime(slices.MaxFunc(samples, byStart).start)

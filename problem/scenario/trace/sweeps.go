@@ -39,7 +39,8 @@ func numberSweeps(all []*series) []record {
 	return starts
 }
 
-// rhythm sums up the times between two rows of a series. It is zero if there are none.
+// rhythm sums up the times between two rows of a series. It is zero if hardly
+// any series has two, since a few that were measured again set no pace.
 type rhythm struct {
 	period int64 // the median
 	echo   int64 // a row that follows this soon repeats a measurement, and starts no sweep
@@ -54,7 +55,7 @@ func rhythmOf(all []*series) rhythm {
 			}
 		}
 	}
-	if len(gaps) == 0 {
+	if len(gaps) <= len(all)/50 {
 		return rhythm{}
 	}
 	period := median(gaps)

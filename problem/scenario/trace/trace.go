@@ -1,9 +1,10 @@
 // Package trace makes scenarios from measurements: K7 connectivity traces, logs
-// with a row per measurement, and logs with a row per received packet.
+// with a row per measurement or per received packet, LoRaWAN uplinks, snapshots of
+// meshes, and Cooja simulations.
 //
 // An import reads the rows into one series per link and channel, counts packets
-// into bursts, numbers the sweeps so that all links line up, and then takes one
-// sample from each sweep on each channel.
+// into bursts, numbers the sweeps so that all links line up, and takes one sample
+// from each sweep on each channel. Last, it checks the scenario against the log.
 package trace
 
 import (
@@ -16,14 +17,19 @@ import (
 	"adalnet/problem/scenario"
 )
 
-// Options says how to import. Only the sinks have to be named.
+// Options says how to import. Only the sinks have to be named, unless the log
+// marks its gateways.
 type Options struct {
 	Sinks   []string // ids; every other node is a source
 	MinRate float64  // of each source
 	// Nodes gives the nodes that it lists their roles, rates and positions.
 	Nodes []problem.Node
+	// NodeTable is the path of a node table to take Nodes from, or of a table of
+	// positions alone.
+	NodeTable string
 
 	Columns   Columns
+	Where     string // "column=value" keeps only such rows, and "type=wifi" such links of a mesh
 	Measure   Measure
 	Radio     scenario.Radio // turns RSSI into a rate; the zero value is the default radio
 	FullScale float64        // the logged value that means a rate of 1; by default 1, or 100 for percent
@@ -43,7 +49,8 @@ type Options struct {
 }
 
 // Columns names the columns of a log. An empty name is looked for among the usual
-// ones, and "none" ignores the column.
+// ones, and "none" ignores the column. A number counts from 1 if the sender or the
+// receiver is given by one.
 type Columns struct {
 	Sender, Receiver string
 	Rate, RSSI       string
@@ -51,6 +58,7 @@ type Columns struct {
 	Time, Sweep      string
 	Channel          string
 	Packet, CRC      string // a packet's counter, and whether it arrived intact
+	ETX              string // transmissions per packet, or any cost of which a rate is the inverse
 }
 
 // Measure says what a rate is made from. By default it is delivery, if the log
@@ -75,7 +83,7 @@ const (
 )
 
 // Missing says what becomes of a sample in which a link has no row. By default it
-// is [Zero], except for measurements aligned [ByOrder], where it is [Repeat].
+// is [Zero], except where the log shows that the link was not measured.
 type Missing string
 
 // The rules for a missing row.
@@ -94,19 +102,30 @@ type Imported struct {
 
 	// The account of the import, a sentence to an entry.
 	Read, Assumed, Dropped []string
+	// Warnings says where the scenario may not be what the log means, and what to do.
+	Warnings []string
 }
 
-// Import makes a scenario from one or more files of the same kind. Its errors
-// wrap [problem.ErrInvalid].
+// Import makes a scenario from one or more files or folders of the same kind. Its
+// errors wrap [problem.ErrInvalid].
 func Import(options Options, paths ...string) (*Imported, error) {
 	options.Radio = cmp.Or(options.Radio, scenario.DefaultRadio())
 	if err := options.validate(len(paths)); err != nil {
 		return nil, err
 	}
+	var positions places
+	var notes []string
+	if options.NodeTable != "" {
+		var err error
+		if options.Nodes, positions, notes, err = readNodeTable(options.NodeTable); err != nil {
+			return nil, err
+		}
+	}
 	log, err := readLog(options, paths)
 	if err != nil {
 		return nil, err
 	}
+	log.positions, log.assumed = positions, append(log.assumed, notes...)
 	nodes, links, err := log.topology()
 	if err != nil {
 		return nil, err
@@ -129,7 +148,8 @@ func Import(options Options, paths ...string) (*Imported, error) {
 		}
 	}
 	log.accountForRates(len(links) * len(samples))
-	imported.Read, imported.Assumed, imported.Dropped = log.read, log.assumed, log.dropped
+	log.check(samples)
+	imported.Read, imported.Assumed, imported.Dropped, imported.Warnings = log.read, log.assumed, log.dropped, log.warnings
 	return &imported, nil
 }
 
@@ -137,8 +157,8 @@ func (o Options) validate(files int) error {
 	switch {
 	case files == 0:
 		return problem.Invalidf("there is no file to import")
-	case len(o.Sinks) == 0 && len(o.Nodes) == 0:
-		return problem.Invalidf("name the candidate access points with --sinks")
+	case o.Where != "" && strings.Index(strings.TrimSpace(o.Where), "=") < 1:
+		return problem.Invalidf("where must be a column and a value, as in type=wifi, not %q", o.Where)
 	case o.Columns.Sender == "none" || o.Columns.Receiver == "none":
 		return problem.Invalidf("a log needs a sender and a receiver")
 	case !(o.MinRate >= 0 && o.MinRate <= 1):

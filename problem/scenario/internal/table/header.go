@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -18,9 +19,15 @@ const (
 // ErrNoHeader is wrapped by the error of [Open] if no line has the required columns.
 var ErrNoHeader = fmt.Errorf("no header: %w", problem.ErrInvalid)
 
+// ErrEmpty is wrapped by the error of [Open] for a file without text.
+var ErrEmpty = problem.Invalidf("the file is empty")
+
 type noHeader struct{ error }
 
 func (noHeader) Unwrap() error { return ErrNoHeader }
+
+// NoHeaderf words an error that wraps [ErrNoHeader].
+func NoHeaderf(format string, args ...any) error { return noHeader{fmt.Errorf(format, args...)} }
 
 // Absent is the index of a column that a table lacks.
 const Absent = -1
@@ -76,6 +83,21 @@ func (r *Reader) Find(column Column) int {
 		}
 		return slices.Index(r.keys, key)
 	}
+	if r.positional && len(column) == 1 {
+		if n, err := strconv.Atoi(column[0]); err == nil && n >= 1 && n <= len(r.Header) {
+			return n - 1
+		}
+	}
+	return Absent
+}
+
+// First is [Reader.Find] for a column that only gives a hint, and so may occur twice.
+func (r *Reader) First(column Column) int {
+	for _, name := range column {
+		if i := slices.Index(r.keys, Key(name)); i >= 0 {
+			return i
+		}
+	}
 	return Absent
 }
 
@@ -90,6 +112,9 @@ func (r *Reader) findHeader(required []Column) error {
 		}
 		line = bytes.TrimPrefix(line, []byte(byteOrderMark)) // some programs add a second one
 		r.line = r.linesRead
+		if bytes.HasPrefix(line, []byte(sectionMark)) {
+			r.section = string(line)
+		}
 		for _, separator := range []byte(separators) {
 			missing := r.tryHeader(line, separator, required)
 			if len(missing) == 0 {
@@ -98,10 +123,10 @@ func (r *Reader) findHeader(required []Column) error {
 			r.err = nil
 			if len(missing) < fewestMissing {
 				fewestMissing = len(missing)
-				nearest = r.Errorf("the header has no column %s: it reads %s", strings.Join(missing, " or "), Quote(Clean(string(toUTF8(line)))))
+				nearest = r.Errorf("the header has no column %s: it reads %s", strings.Join(missing, " or "), Quote(Clean(string(ToUTF8(line)))))
 			}
 		}
-		r.Preamble = append(r.Preamble, string(toUTF8(line[:min(len(line), bufferSize)])))
+		r.Preamble = append(r.Preamble, string(ToUTF8(line[:min(len(line), bufferSize)])))
 		if len(line) > bufferSize {
 			break // too long for a title, so the data has begun
 		}
@@ -110,7 +135,7 @@ func (r *Reader) findHeader(required []Column) error {
 	case r.err != nil:
 		return r.err
 	case nearest == nil:
-		return problem.Invalidf("%s: the file is empty", r.Path)
+		return fmt.Errorf("%s: %w", r.Path, ErrEmpty)
 	}
 	return noHeader{nearest}
 }
@@ -123,11 +148,8 @@ func (r *Reader) tryHeader(line []byte, separator byte, required []Column) (miss
 	}
 	// A title such as "Links from A to B" must not pass for a header.
 	sentence := separator == ' ' && !r.nextLineHasFields(len(bytes.Fields(line)))
-	if !sentence && r.split(line, func() ([]byte, bool) { return nil, false }) {
-		for column := range r.Filled() {
-			name := r.Text(column)
-			r.Header, r.keys = append(r.Header, name), append(r.keys, Key(name))
-		}
+	if !sentence && r.split(line, noMoreLines) {
+		r.setHeader(r.texts())
 	}
 	for _, column := range required {
 		if r.Find(column) == Absent {
@@ -135,6 +157,22 @@ func (r *Reader) tryHeader(line []byte, separator byte, required []Column) (miss
 		}
 	}
 	return missing
+}
+
+func (r *Reader) setHeader(names []string) {
+	r.Header, r.keys = names, make([]string, len(names))
+	for i, name := range names {
+		r.keys[i] = Key(name)
+	}
+}
+
+// texts returns the current row, less empty cells at the end.
+func (r *Reader) texts() []string {
+	texts := make([]string, r.Filled())
+	for column := range texts {
+		texts[column] = r.Text(column)
+	}
+	return texts
 }
 
 // nextLineHasFields reports whether blanks split the next line into so many

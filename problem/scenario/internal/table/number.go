@@ -120,16 +120,24 @@ func respell(text string) string {
 
 // Whole returns a cell as a whole number from 0 to 2³¹−1.
 func (r *Reader) Whole(column int) (int32, error) {
+	v, err := r.wholeUpTo(column, math.MaxInt32)
+	return int32(v), err
+}
+
+// Counter returns a cell as a whole number of 32 bits.
+func (r *Reader) Counter(column int) (uint32, error) { return r.wholeUpTo(column, math.MaxUint32) }
+
+func (r *Reader) wholeUpTo(column int, most uint32) (uint32, error) {
 	v, err := r.Number(column)
 	switch cell := r.Cell(column); {
 	case err != nil:
 		return 0, err
 	case len(cell) > 4 && cell[len(cell)-4] < '0' && thousands.Match(cell):
 		return 0, r.ambiguous(column)
-	case v != math.Trunc(v) || v < 0 || v > math.MaxInt32:
-		return 0, r.CellError(column, "is not a whole number from 0 to %d", math.MaxInt32)
+	case v != math.Trunc(v) || v < 0 || v > float64(most):
+		return 0, r.CellError(column, "is not a whole number from 0 to %d", most)
 	}
-	return int32(v), nil
+	return uint32(v), nil
 }
 
 // Blank reports whether a cell is empty or says that there is no value.

@@ -1,4 +1,4 @@
-// Package table reads delimited text as people and spreadsheets save it. It finds
+// Package table reads workbooks, and delimited text as people save it. It finds
 // the compression, encoding, line ends, separator and header row by itself, holds
 // one row at a time, and allocates nothing for a plain cell. Its errors name file
 // and line, and wrap [problem.ErrInvalid].
@@ -34,6 +34,10 @@ type Reader struct {
 	codePage  bool // an id was read as Windows-1252
 	keys      []string
 
+	positional, headerless bool   // see [File.ByPosition]
+	section                string // the line that announced the table, in a file of several
+	elsewhere              bool   // the current line belongs to another table
+
 	linesRead int
 	lastData  int    // the last line of the row before
 	line      int    // where the current row starts
@@ -49,13 +53,13 @@ type span struct{ start, end int32 }
 // Open opens a table and reads up to its header, which is the first row that has
 // all the required columns.
 func Open(path string, required ...Column) (*Reader, error) {
-	source, err := openSource(path)
+	file, err := OpenFile(path)
 	if err != nil {
 		return nil, err
 	}
-	r := &Reader{Path: path, source: source, in: bufio.NewReaderSize(source, bufferSize)}
-	if err := r.findHeader(required); err != nil {
-		r.Close()
+	r, err := file.Table(required...)
+	if err != nil {
+		file.Close()
 		return nil, err
 	}
 	return r, nil
@@ -73,7 +77,9 @@ func (r *Reader) Next() bool {
 			return false
 		}
 		r.line = r.linesRead
-		if r.split(line, r.readLine) && !r.holdsNoData() {
+		if r.inOtherTable(line) || r.headerless && comment.Match(line) {
+			r.lastData = r.linesRead
+		} else if r.split(line, r.readLine) && !r.holdsNoData() {
 			r.lastData = r.linesRead
 			return true
 		}
@@ -83,6 +89,17 @@ func (r *Reader) Next() bool {
 
 // Err returns what stopped [Reader.Next], unless that was the end of the file.
 func (r *Reader) Err() error { return r.err }
+
+// sectionMark starts each table in a file of several, such as olsrd writes.
+const sectionMark = "Table: "
+
+func (r *Reader) inOtherTable(line []byte) bool {
+	if r.section == "" || !bytes.HasPrefix(line, []byte(sectionMark)) {
+		return r.elsewhere
+	}
+	r.elsewhere = string(line) != r.section
+	return true
+}
 
 func (r *Reader) holdsNoData() bool {
 	first := r.Cell(0)
@@ -97,7 +114,7 @@ func (r *Reader) holdsNoData() bool {
 			return false
 		}
 	}
-	return true
+	return !r.headerless
 }
 
 // readFilledLine skips lines that are blank.
@@ -205,12 +222,9 @@ func (r *Reader) title(column int) string { return "column " + Quote(r.Header[co
 
 // Form lists how the file, as read so far, differs from plain CSV in UTF-8.
 func (r *Reader) Form() []string {
-	var form []string
-	if r.source.ahead != nil {
-		form = append(form, "gzipped")
-	}
-	if r.source.encoding != "" {
-		form = append(form, r.source.encoding)
+	form := r.source.form()
+	if r.headerless {
+		form = append(form, "without a header")
 	}
 	if r.codePage {
 		form = append(form, "taken as Windows-1252")
@@ -219,4 +233,17 @@ func (r *Reader) Form() []string {
 		form = append(form, "separated by "+name)
 	}
 	return form
+}
+
+// OtherSheets names the sheets of a workbook that this table is not on.
+func (r *Reader) OtherSheets() (names []string) {
+	if r.source.workbook == nil {
+		return nil
+	}
+	for i, sheet := range r.source.workbook.Sheets {
+		if i != r.source.sheet {
+			names = append(names, sheet.Name)
+		}
+	}
+	return names
 }

@@ -15,6 +15,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 
 	"adalnet/problem"
+	"adalnet/problem/scenario/internal/table/xlsx"
 )
 
 const (
@@ -35,6 +36,10 @@ type source struct {
 	file     *os.File
 	ahead    *readAhead // nil unless the file is gzipped
 	encoding string     // "" unless the file is in a wide encoding
+
+	workbook *xlsx.Workbook // nil for any other file
+	sheet    int            // that is being read
+	stored   *meter
 }
 
 func openSource(path string) (*source, error) {
@@ -52,14 +57,14 @@ func openSource(path string) (*source, error) {
 
 // unwrap goes by a file's first bytes, since names and extensions are often wrong.
 func (s *source) unwrap() error {
-	stored := &meter{Reader: s.file}
-	in := bufio.NewReaderSize(stored, bufferSize)
+	s.stored = &meter{Reader: s.file}
+	in := bufio.NewReaderSize(s.stored, bufferSize)
 	if start, _ := in.Peek(2); string(start) == "\x1f\x8b" {
 		unzipped, err := gzip.NewReader(in)
 		if err != nil {
 			return err
 		}
-		s.ahead = startReadAhead(&meter{Reader: unzipped, compressed: stored})
+		s.ahead = startReadAhead(&meter{Reader: unzipped, compressed: s.stored})
 		in = bufio.NewReaderSize(s.ahead, bufferSize)
 	}
 	start, err := in.Peek(16)
@@ -71,6 +76,12 @@ func (s *source) unwrap() error {
 			return errors.New("this is " + other.advice)
 		}
 	}
+	if bytes.HasPrefix(start, []byte("PK\x03\x04")) {
+		if s.workbook, err = xlsx.Read(in); err != nil {
+			return err
+		}
+		return s.openSheet()
+	}
 	var text io.Reader = in
 	if name, wide := wideEncoding(start); wide != nil {
 		s.encoding, text = name, wide.NewDecoder().Reader(in)
@@ -79,6 +90,34 @@ func (s *source) unwrap() error {
 	}
 	s.Reader = &lineEnds{Reader: text}
 	return nil
+}
+
+func (s *source) openSheet() error {
+	text, err := s.workbook.CSV(s.workbook.Sheets[s.sheet])
+	s.Reader = &meter{Reader: text, compressed: s.stored}
+	return err
+}
+
+// nextSheet moves on in a workbook, if there is another sheet.
+func (s *source) nextSheet() (more bool, err error) {
+	if s.workbook == nil || s.sheet+1 == len(s.workbook.Sheets) {
+		return false, nil
+	}
+	s.sheet++
+	return true, s.openSheet()
+}
+
+func (s *source) form() (form []string) {
+	if s.ahead != nil {
+		form = append(form, "gzipped")
+	}
+	if s.encoding != "" {
+		form = append(form, s.encoding)
+	}
+	if s.workbook != nil {
+		form = append(form, "sheet "+Quote(s.workbook.Sheets[s.sheet].Name)+" of a workbook")
+	}
+	return form
 }
 
 func (s *source) close() {
@@ -91,8 +130,7 @@ func (s *source) close() {
 const byteOrderMark = "\ufeff"
 
 var otherFormats = []struct{ magic, advice string }{
-	{"PK\x03\x04", "a workbook or a zip archive: save or unpack it as CSV"},
-	{"\xd0\xcf\x11\xe0", "an Excel workbook: save it as CSV"},
+	{"\xd0\xcf\x11\xe0", "an old or encrypted Excel workbook: save it as .xlsx or CSV"},
 	{"\x1f\x8b", "gzipped twice: unpack it once"},
 	{"\xfd7zXZ", "compressed with xz: unpack it, or use gzip"},
 	{"\x28\xb5\x2f\xfd", "compressed with zstd: unpack it, or use gzip"},
@@ -130,7 +168,7 @@ func (m *meter) Read(p []byte) (int, error) {
 	case m.bytes > maxBytes:
 		return 0, fmt.Errorf("the file holds more than the limit of %d GiB", maxBytes>>30)
 	case m.compressed != nil && m.bytes > freeExpansion+maxExpansion*m.compressed.bytes:
-		return 0, fmt.Errorf("the gzip data expands more than the limit of %d times: unpack it first if it is sound", maxExpansion)
+		return 0, fmt.Errorf("the compressed data expands more than the limit of %d times: unpack it first if it is sound", maxExpansion)
 	}
 	return n, err
 }
@@ -187,5 +225,5 @@ func ReadText(path string, limit int) ([]byte, error) {
 	if len(text) > limit {
 		return nil, problem.Invalidf("%s: the file holds more than the limit of %d MiB", path, limit>>20)
 	}
-	return toUTF8(text), nil
+	return ToUTF8(text), nil
 }

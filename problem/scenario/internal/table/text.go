@@ -44,7 +44,7 @@ func LooksLikeFormula(cell string) bool {
 }
 
 // Text returns a cell as clean UTF-8, for messages and keywords.
-func (r *Reader) Text(column int) string { return Clean(string(toUTF8(r.Cell(column)))) }
+func (r *Reader) Text(column int) string { return Clean(string(ToUTF8(r.Cell(column)))) }
 
 // ID returns a cell that names a node, which may be empty. The bytes are valid
 // until the next row.
@@ -78,8 +78,8 @@ func isASCII(text []byte) bool {
 	return true
 }
 
-// toUTF8 reads every byte that is not part of a UTF-8 character as Windows-1252.
-func toUTF8(text []byte) []byte {
+// ToUTF8 reads every byte that is not part of a UTF-8 character as Windows-1252.
+func ToUTF8(text []byte) []byte {
 	if utf8.Valid(text) {
 		return text
 	}
@@ -99,7 +99,7 @@ func toUTF8(text []byte) []byte {
 // stand among plain letters.
 func plausiblyWestern(text []byte) bool {
 	run, foreign, letters := 0, 0, 0
-	for _, char := range bytes.Runes(toUTF8(text)) {
+	for _, char := range bytes.Runes(ToUTF8(text)) {
 		switch {
 		case char == utf8.RuneError:
 			return false

@@ -1,0 +1,108 @@
+package table
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+const previewRows = 200
+
+// Shape is what the first rows say of a table whose columns are not known by name.
+type Shape struct {
+	Header []string   // nil if there is none
+	Rows   [][]string // the first ones that hold data
+
+	separator byte
+	width     int
+	above     int // lines before the data
+}
+
+var (
+	comment = regexp.MustCompile(`^[\s"]*(#|%|//)`)
+	value   = regexp.MustCompile(`(?i)^([-+−]?[.,]?\d[\d.,e+-]* ?(%|dbm)?|true|false|yes|no)$`)
+)
+
+// Shape finds the separator that splits the first rows most evenly, and takes the
+// rows above the first number as titles.
+func (f *File) Shape() Shape {
+	var best Shape
+	for _, separator := range []byte(";\t|, ") {
+		// Commas and spaces also occur within cells, so they come last.
+		if shape := f.shapeWith(separator); best.width < 3 && shape.width > best.width {
+			best = shape
+		}
+	}
+	return best
+}
+
+func (f *File) shapeWith(separator byte) Shape {
+	r := f.preview()
+	r.separator = separator
+	shape := Shape{separator: separator}
+	var titles []string
+	var widths []int
+	for len(shape.Rows) < previewRows {
+		line, ok := r.readFilledLine()
+		if !ok {
+			break
+		}
+		if comment.Match(line) || !r.split(line, noMoreLines) || r.Filled() == 0 {
+			r.err = nil
+			continue
+		}
+		cells := r.texts()
+		if len(shape.Rows) == 0 {
+			if !slices.ContainsFunc(cells, value.MatchString) || len(cells) == 1 || separator != ' ' && countsFromZero(cells) {
+				titles = cells
+				continue
+			}
+			shape.above = r.linesRead - 1
+		}
+		shape.Rows, widths = append(shape.Rows, cells), append(widths, len(cells))
+	}
+	if len(widths) > 0 {
+		slices.Sort(widths)
+		shape.width = widths[len(widths)/2]
+	}
+	if len(titles) >= shape.width {
+		shape.Header = titles
+	}
+	return shape
+}
+
+// countsFromZero recognises the header that pandas writes for unnamed columns.
+func countsFromZero(cells []string) bool {
+	return strings.HasPrefix(strings.TrimPrefix(strings.Join(cells, ","), ",")+",", "0,1,2,")
+}
+
+func noMoreLines() ([]byte, bool) { return nil, false }
+
+// Width returns the usual number of cells in a row.
+func (s Shape) Width() int { return s.width }
+
+// ByPosition reads the file as a table of this shape, whose columns also answer
+// to their numbers from 1.
+func (f *File) ByPosition(shape Shape) *Reader {
+	r := &Reader{Path: f.Path, source: f.source, in: f.Reader, separator: shape.separator, positional: true, headerless: shape.Header == nil}
+	for range shape.above {
+		if line, _ := r.readLine(); len(r.Preamble) < maxPreamble {
+			r.Preamble = append(r.Preamble, string(ToUTF8(line)))
+		}
+	}
+	r.line = shape.above + 1
+	r.setHeader(shape.Header)
+	if r.headerless {
+		widest := slices.MaxFunc(shape.Rows, func(a, b []string) int { return len(a) - len(b) })
+		names := make([]string, len(widest))
+		for i := range names {
+			names[i] = strconv.Itoa(i + 1)
+		}
+		r.setHeader(names)
+	}
+	return r
+}
+
+// Headerless reports whether the columns have only numbers for names.
+func (r *Reader) Headerless() bool { return r.headerless }

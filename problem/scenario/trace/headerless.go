@@ -1,0 +1,83 @@
+package trace
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"adalnet/problem/scenario/internal/table"
+)
+
+// isPosition reports whether a column is named by its number, counted from 1.
+func isPosition(name string) bool {
+	n, err := strconv.Atoi(name)
+	return err == nil && n > 0
+}
+
+// guessColumns takes three columns as sender, receiver and a rate or an RSSI, if
+// the values allow only that. A keyword may come first, as in TOSSIM's gain tables.
+func guessColumns(shape table.Shape, c Columns) (_ Columns, ok bool) {
+	first := shape.Width() - 3
+	if c.Sender != "" || c.Receiver != "" || first != 0 && first != 1 {
+		return c, false
+	}
+	var values []float64
+	for _, row := range shape.Rows {
+		if len(row) != shape.Width() || first == 1 && row[0] == "noise" {
+			continue
+		}
+		value, err := strconv.ParseFloat(strings.Replace(row[first+2], ",", ".", 1), 64)
+		if err != nil || first == 1 && row[0] != "gain" || isMeasurement(row[first]) || isMeasurement(row[first+1]) {
+			return c, false
+		}
+		values = append(values, value)
+	}
+	c.Sender, c.Receiver = strconv.Itoa(first+1), strconv.Itoa(first+2)
+	switch last := strconv.Itoa(first + 3); {
+	case len(values) == 0:
+		return c, false
+	case c.Rate != "" || c.RSSI != "" || c.ETX != "":
+	case slices.Min(values) >= 0 && slices.Max(values) <= 1:
+		c.Rate = last
+	case slices.Max(values) <= 0:
+		c.RSSI = last
+	default:
+		return c, false
+	}
+	return c, true
+}
+
+// isMeasurement reports whether a cell is a number or a time that would not name a node.
+func isMeasurement(cell string) bool {
+	if v, err := strconv.ParseFloat(cell, 64); err == nil {
+		return v < 0 || v != float64(int64(v)) && strings.Contains(cell, ".")
+	}
+	_, err := new(table.Clock).Parse([]byte(cell))
+	return err == nil && strings.Contains(cell, ":") && strings.Count(cell, ":") <= 3
+}
+
+func isWord(cell string) bool {
+	return cell != "" && !strings.ContainsFunc(cell, func(char rune) bool { return !unicode.IsLetter(char) && char != '_' })
+}
+
+// isOfAnotherKind recognises a row such as TOSSIM's "noise 1 -101.2 4" among those
+// of links: it is labelled, and has a power where the receiver should be.
+func (r *reader) isOfAnotherKind() bool {
+	if id := r.in.Cell(r.receiver); len(id) == 0 || id[0] != '-' || !has(r.label) {
+		return false
+	}
+	power, err := r.in.Number(r.receiver)
+	return err == nil && power >= weakestRSSI && isWord(r.in.Text(r.label))
+}
+
+// noteKeyword remembers what the rows of a table without a header start with.
+func (r *reader) noteKeyword() {
+	const most = 6
+	if !r.in.Headerless() || !has(r.label) || len(r.keywords) == most || slices.Contains(r.keywords, string(r.in.Cell(r.label))) {
+		return
+	}
+	if keyword := r.in.Text(r.label); isWord(keyword) {
+		r.keywords = append(r.keywords, keyword)
+	}
+}
