@@ -36,6 +36,15 @@ func TestCostsAreReadOrIgnoredWhole(t *testing.T) {
 	}
 }
 
+func TestACostWithThousandsIsNotTakenForDecimals(t *testing.T) {
+	for row, want := range map[string]float64{"z;sink;;1.250": 1, "z\tsink\t\t1,250": 1, "z;sink;;1,250": 1.25, "z,sink,,1.250": 1.25} {
+		nodes := strings.ReplaceAll("id,role,min_rate,cost\na,source,1,\ny,sink,,\n", ",", row[1:2]) + row
+		if got := must(scenario.Load(folder(t, nodes, linksToTwoSinks))).Nodes[2].SiteCost(); got != want {
+			t.Errorf("%q costs %v, want %v", row, got, want)
+		}
+	}
+}
+
 func TestCostsAreWritten(t *testing.T) {
 	net := must(scenario.Load(folder(t, "id,role,min_rate,cost\na,source,0.1\ny,sink,,0.25\nz,sink\n", linksToTwoSinks)))
 	dir := t.TempDir()

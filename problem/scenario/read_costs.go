@@ -31,7 +31,7 @@ func (c *costColumn) read(in *table.Reader) *float64 {
 	if c.unusable != nil || in.Blank(c.index) {
 		return nil
 	}
-	cost, err := in.Scaled(c.index, in.FullScale(c.index))
+	cost, err := in.Amount(c.index)
 	if err == nil && (cost < 0 || cost > problem.MaxWeight) {
 		err = in.CellError(c.index, "is not from 0 to %g", problem.MaxWeight)
 	}

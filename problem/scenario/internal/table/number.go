@@ -140,6 +140,17 @@ func (r *Reader) wholeUpTo(column int, most uint32) (uint32, error) {
 	return uint32(v), nil
 }
 
+// Amount is [Reader.Scaled] for a column whose values may run into the thousands. A mark
+// before three digits then counts only where the file's separator makes it a decimal one.
+func (r *Reader) Amount(column int) (float64, error) {
+	if cell := r.Cell(column); thousands.Match(cell) {
+		if mark := cell[len(cell)-4]; (mark == ',') != (r.separator == ';') {
+			return 0, r.ambiguous(column)
+		}
+	}
+	return r.Scaled(column, r.FullScale(column))
+}
+
 // Blank reports whether a cell is empty or says that there is no value.
 func (r *Reader) Blank(column int) bool {
 	cell := r.Cell(column)
