@@ -44,7 +44,7 @@ func LargestLoad(net *problem.Network, served, bound float64, bottleneck []strin
 		}
 		sentences = []string{fmt.Sprintf("%s. No load above %g can be.", sentence, roundTo(bound, 3, math.Ceil))}
 	}
-	if n := len(bottleneck); n == 1 || n > 1 && n < len(net.Sources()) { // naming all would tell nothing
+	if n := len(bottleneck); n > 0 && (n <= namesInASentence || n < len(net.Sources())) { // "all" tells nothing
 		sentences = append(sentences, fmt.Sprintf("The limit lies with %s.", List(bottleneck, namesInASentence)))
 	}
 	return sentences

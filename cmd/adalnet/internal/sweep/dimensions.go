@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-
-	"adalnet/problem"
 )
 
 // Dimension is a setting that a sweep can vary. All but loss are flags of
@@ -116,10 +114,9 @@ func (p Point) Flags() []string {
 	return flags
 }
 
-// network returns a network at the point's load.
-func (p Point) network(net *problem.Network) (*problem.Network, error) {
-	load, _ := strconv.ParseFloat(p["load"], 64) // anything else is 0, and refused
-	return net.AtLoad(load)
+func (p Point) load() float64 {
+	load, _ := strconv.ParseFloat(p["load"], 64) // it was parsed as a Real
+	return load
 }
 
 // show returns the point's value in a dimension that applies to it.

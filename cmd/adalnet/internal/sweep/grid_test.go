@@ -97,3 +97,14 @@ func TestFrontierKeepsPointsThatNoOtherBeats(t *testing.T) {
 		t.Errorf("%q from %v", got, v.frontier())
 	}
 }
+
+func TestALighterLoadBeatsNoHeavierOne(t *testing.T) {
+	table := new(Table)
+	for load, overflow := range map[string]float64{"0.5": 0, "2": 0.1} {
+		figures := map[string]float64{"sinks": 3, "violation_ratio": overflow}
+		table.Rows = append(table.Rows, Row{Point: Point{"load": load}, Status: problem.Converged, Figures: figures})
+	}
+	if got := newView(table).headline(); got != "10.0% overflow with 3 access points at load 2; no point does better" {
+		t.Error(got)
+	}
+}

@@ -46,15 +46,17 @@ func pointsOf(rows []Row) []Point {
 }
 
 // frontier returns the rows that overflow less than every row with fewer sinks,
-// and least among those with as many.
+// and least among those with as many. Only rows of one load compete; the heaviest come last.
 func (v view) frontier() []Row {
 	rows := slices.Clone(v.solved)
 	slices.SortStableFunc(rows, func(a, b Row) int {
-		return cmp.Or(cmp.Compare(a.figure("sinks"), b.figure("sinks")), cmp.Compare(a.figure("violation_ratio"), b.figure("violation_ratio")))
+		return cmp.Or(cmp.Compare(a.Point.load(), b.Point.load()),
+			cmp.Compare(a.figure("sinks"), b.figure("sinks")), cmp.Compare(a.figure("violation_ratio"), b.figure("violation_ratio")))
 	})
 	var best []Row
 	for _, row := range rows {
-		if len(best) == 0 || row.figure("violation_ratio") < best[len(best)-1].figure("violation_ratio") {
+		last := len(best) - 1
+		if last < 0 || row.Point.load() > best[last].Point.load() || row.figure("violation_ratio") < best[last].figure("violation_ratio") {
 			best = append(best, row)
 		}
 	}
@@ -64,16 +66,22 @@ func (v view) frontier() []Row {
 func (v view) headline() string {
 	sinks := func(row Row) string { return report.Count(int(row.figure("sinks")), "access point") }
 	overflow := func(row Row) string { return report.Percent(row.figure("violation_ratio")) }
-	switch best := v.frontier(); {
+	best, atLoad := v.frontier(), ""
+	if v.varies("load") {
+		heaviest := best[len(best)-1].Point["load"]
+		best = slices.DeleteFunc(best, func(row Row) bool { return row.Point["load"] != heaviest })
+		atLoad = " at load " + heaviest
+	}
+	switch {
 	case len(best) == 0:
 		return "No point of the sweep has an answer"
 	case len(v.ofModel) == 0 && len(v.ofSolver) > 0:
 		return v.leastWork()
 	case len(best) == 1:
-		return fmt.Sprintf("%s overflow with %s; no point does better", overflow(best[0]), sinks(best[0]))
+		return fmt.Sprintf("%s overflow with %s%s; no point does better", overflow(best[0]), sinks(best[0]), atLoad)
 	default:
 		last := best[len(best)-1]
-		return fmt.Sprintf("From %s overflow with %s to %s with %.0f", overflow(best[0]), sinks(best[0]), overflow(last), last.figure("sinks"))
+		return fmt.Sprintf("From %s overflow with %s to %s with %.0f%s", overflow(best[0]), sinks(best[0]), overflow(last), last.figure("sinks"), atLoad)
 	}
 }
 

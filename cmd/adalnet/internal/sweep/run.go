@@ -48,7 +48,7 @@ func (s Sweep) Check() error {
 	for _, p := range s.Points {
 		_, err := s.Prepare(p)
 		if err == nil {
-			_, err = p.network(s.Net)
+			_, err = s.Net.AtLoad(p.load())
 		}
 		if err != nil {
 			return fmt.Errorf("at %s: %w", cmp.Or(report.ShellLine(p.Flags()...), "the default settings"), err)
@@ -168,7 +168,7 @@ func (s Sweep) start(ctx context.Context, chains [][]task) <-chan Row {
 
 func (s Sweep) solveChain(ctx context.Context, chain []task, workers int, rows chan<- Row) {
 	// A warm start serves one network, and the points of a chain have one load.
-	net, _ := chain[0].point.network(s.Net) // Check reports the error
+	net, _ := s.Net.AtLoad(chain[0].point.load()) // Check reports the error
 	if s.onCurve(chain[0].point) {
 		s.solveCurve(ctx, net, chain, workers, rows)
 		return
