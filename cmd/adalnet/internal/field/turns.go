@@ -101,12 +101,14 @@ type slotPlan struct {
 
 func (p slotPlan) turns() int { return len(p.senders) + p.announcements }
 
-// planSlot gives each sender a turn of its own as far as the available ones go. Beyond
-// that, distant senders share one, and turns are added only for those that cannot.
+// planSlot gives each sender a turn of its own if so many are available. Otherwise
+// distant senders share one, and the plan has as many turns as that still takes.
 func planSlot(net *problem.Network, routing problem.Routing, available int) (p slotPlan) {
 	near, parties := neighbours(net), make([][]int, len(net.Nodes))
+	senders := map[int]bool{}
 	for l, link := range net.Links {
 		if routing[l] > 0 {
+			senders[link.From] = true
 			parties[link.From] = append(parties[link.From], link.To)
 			p.receivers = append(p.receivers, link.To)
 		}
@@ -122,7 +124,7 @@ func planSlot(net *problem.Network, routing problem.Routing, available int) (p s
 		}
 		involved := append(receivers, sender) // receivers transmit too, to acknowledge
 		turn := -1
-		if p.turns() >= available {
+		if len(senders)+p.announcements > available {
 			turn = slices.IndexFunc(disturbed, func(d []bool) bool { return !slices.ContainsFunc(involved, func(n int) bool { return d[n] }) })
 		}
 		if turn < 0 {

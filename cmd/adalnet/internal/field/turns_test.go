@@ -184,6 +184,25 @@ func TestTrafficOverPerfectLinksLosesNothingToCollisions(t *testing.T) {
 	}
 }
 
+func TestAPlanFitsEverySlotFromTheShortest(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	for range 20 {
+		net := layout(t, 60, 0, func(from, to int) float64 {
+			if to == from+1 || random.IntN(40) == 0 {
+				return 1
+			}
+			return 0
+		})
+		traffic := towardsSink(net)
+		for slot := traffic.ShortestSlot(hw.DefaultBaud); slot < 2*time.Second; slot += 100 * time.Millisecond {
+			table := timetable{slot, planSlot(net, traffic.Routing, turnsIn(slot, airTurn)).turns()}
+			if table.spacing() < airTurn {
+				t.Fatalf("%d turns in %v", table.turns, slot)
+			}
+		}
+	}
+}
+
 func TestEveryReceiverAnnouncesItself(t *testing.T) {
 	traffic := towardsSink(layout(t, 100, 1, within(2)))
 	plan, announced := planSlot(traffic.Net, traffic.Routing, 0), map[int]bool{}
