@@ -75,6 +75,7 @@ func (s *Site) Figures() map[string]float64 {
 	return map[string]float64{
 		"radio_frames":          float64(stats.Frames),
 		"radio_frames_lost":     float64(stats.Lost),
+		"radio_collisions":      float64(stats.Collisions),
 		"radio_bytes":           float64(stats.Bytes),
 		"radio_air_seconds":     stats.AirTime.Seconds(),
 		"radio_longest_payload": float64(stats.LongestPayload),
