@@ -81,10 +81,11 @@ func (s *setting) monitorConfig(sender protocol.Sender) monitor.Config {
 
 // search says how the planner searches for sinks.
 func (s *setting) search() selection.Search {
-	if s.NoSearch || !splits[s.Split].searches || s.model.Select != problem.Reweight {
-		return selection.Search{}
+	search := selection.Search{Routes: s.Routes, Textbook: s.Split != LinkSplit || s.Rho > 0}
+	if !s.NoSearch && splits[s.Split].searches && s.model.Select == problem.Reweight {
+		search.Effort, search.From = efforts[s.Effort], s.StartSinks
 	}
-	return selection.Search{Effort: efforts[s.Effort], From: s.StartSinks}
+	return search
 }
 
 // timedProgress returns the monitor's Progress for a run with the given stopwatch.
@@ -102,6 +103,9 @@ func (s *setting) describe(r *problem.Result) {
 	used := &r.Settings
 	used.Method, used.Split, used.Rho, used.Eta = string(s.Method), string(s.Split), s.Rho, s.Eta
 	used.Tolerance, used.Encoding, used.Transport, used.Workers = s.Tolerance, s.Encoding.String(), s.traits.Name, s.Workers
+	if used.Routes = cmp.Or(s.Routes, problem.FewRoutes); s.search().Textbook {
+		used.Routes = problem.AnyRoutes
+	}
 	if s.search().Effort != selection.NoSearch {
 		used.Effort = string(s.Effort)
 	}

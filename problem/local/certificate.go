@@ -35,6 +35,7 @@ type Witness struct {
 	Prices, RayPrices []float64 // by link
 	Multipliers       Multipliers
 	ViolationPrice    float64 // what a unit of violation is worth to the objective
+	Pressure          float64 // what a unit more of demand would cost
 	RayTotal          float64 // the ray's multiplier on the total-rate cap
 	RayWeight         float64 // the sum of its others
 	Memory            WitnessMemory
@@ -42,6 +43,8 @@ type Witness struct {
 	terms                 *Terms
 	constant, rayConstant float64
 	least, rayLeast       float64
+	time                  float64 // what held links leave of the source's
+	weights               []Weight
 }
 
 // WitnessMemory is the multipliers at the last check. It is never changed in place.
@@ -62,30 +65,25 @@ func (w *Witness) Set(m Multipliers, weights []Weight) {
 	w.start(m, w.terms.samplePrices(w.Prices, weights), weights)
 }
 
-// Take starts a check from the multipliers of a source's last solve.
+// Take starts a check from the multipliers of a source's last solve. The source may
+// work with only some of the witness's links.
 func (w *Witness) Take(s *Source) {
-	var weights []Weight
-	if s.envelope.Hard() {
-		s.solver.Weights(func(n int, y float64) { weights = append(weights, Weight{n, y}) })
-	}
-	spent := s.solver.Force(w.Prices)
-	for l, link := range s.Links {
-		w.Prices[l] *= link.sign()
-	}
-	w.start(s.multipliers(), spent, weights)
+	w.weights = w.weights[:0]
+	s.solver.Weights(func(n int, y float64) { w.weights = append(w.weights, Weight{n, y}) })
+	w.Set(s.multipliers(), w.weights)
 }
 
 // start completes prices that hold the samples' part, on which Σ y is spent.
 func (w *Witness) start(m Multipliers, spent float64, weights []Weight) {
 	t := w.terms
-	w.Multipliers, w.least, w.rayLeast = m, 0, 0
-	w.ViolationPrice = m.Mean + m.Cap
+	w.Multipliers, w.least, w.rayLeast, w.time = m, 0, 0, 1
+	w.ViolationPrice, w.Pressure = m.Mean+m.Cap, m.Mean+m.Level+spent
 	w.constant = t.addRatePrices(w.Prices, spent, m) + t.envelope.MeanWeight*t.Node.MinRate
 	if t.logarithmic() { // the conjugate of −σ·log r
 		w.constant += t.Model.Sigma * (1 + math.Log(m.Level/t.Model.Sigma))
 	}
 	if t.envelope.Hard() {
-		w.ViolationPrice += spent
+		w.ViolationPrice, weights = w.ViolationPrice+spent, slices.Clone(weights)
 	} else {
 		weights = nil
 	}
@@ -117,20 +115,39 @@ func (w *Witness) Consider(link int, price, rayPrice float64) {
 	w.rayLeast = min(w.rayLeast, rayPrice-w.RayPrices[link])
 }
 
+// Hold takes the place of Consider for a link, in or out, whose share is fixed. The
+// terms then bound the part of the network within such links.
+func (w *Witness) Hold(link int, share float64) {
+	t, l := w.terms, w.terms.Links[link]
+	w.constant += l.sign() * share * (w.Prices[link] + Reward(t.Model, t.Samples)*l.Mean)
+	w.rayConstant += l.sign() * share * w.RayPrices[link]
+	if l.Out {
+		w.time = max(0, w.time-share)
+	}
+}
+
+// Savings returns by how much Consider would lower the two terms.
+func (w *Witness) Savings(link int, price, rayPrice float64) (bound, ray float64) {
+	return w.time * max(0, w.least+w.Prices[link]-price), w.time * max(0, w.rayLeast+w.RayPrices[link]-rayPrice)
+}
+
 // Bound returns the source's term of the lower bound.
-func (w *Witness) Bound() float64 { return w.constant + w.least }
+func (w *Witness) Bound() float64 { return w.constant + w.time*w.least }
 
 // Ray returns the source's term of the proof of infeasibility.
-func (w *Witness) Ray() float64 { return w.rayConstant + w.rayLeast }
+func (w *Witness) Ray() float64 { return w.rayConstant + w.time*w.rayLeast }
 
 // samplePrices sets the prices to the weighted sum of the samples, and returns Σ y.
 func (t *Terms) samplePrices(prices []float64, weights []Weight) (spent float64) {
-	clear(prices)
 	for _, w := range weights {
 		spent += w.Y
-		for l, link := range t.Links {
-			prices[l] += w.Y * (link.Rates[w.Sample] - t.shift(link))
+	}
+	for l := range t.Links {
+		link, price := &t.Links[l], 0.0
+		for _, w := range weights {
+			price += w.Y * link.Rates[w.Sample]
 		}
+		prices[l] = price - spent*t.shift(*link)
 	}
 	return spent
 }

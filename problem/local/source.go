@@ -3,7 +3,6 @@ package local
 import (
 	"math"
 
-	"adalnet/problem"
 	"adalnet/problem/footprint"
 	"adalnet/problem/local/internal/activeset"
 )
@@ -30,16 +29,31 @@ type Source struct {
 	meanRow, capRow, levelRow, spendRow int     // constraints
 	logPoint                            float64 // where the logarithm was last expanded; 0 under another utility
 	size                                int
+	logWeight, logOrigin                float64 // the term is −logWeight·log(r − logOrigin)
 }
 
 // NewSource sets up the subproblem, with every penalty at 1.
 func NewSource(terms Terms) *Source {
-	s := &Source{Terms: terms, level: none, budget: none, capRow: none, levelRow: none, spendRow: none}
-	if s.logarithmic() {
+	if terms.logarithmic() {
+		return newSource(terms, terms.Model.Sigma, 0)
+	}
+	return newSource(terms, 0, 0)
+}
+
+// NewSparingSource is [NewSource] for a model without utility, with a reward of
+// weight·log(what its rate has to spare). A queue's delay is about the inverse of that.
+func NewSparingSource(terms Terms, weight float64) *Source {
+	const nearly = 0.95 // so that a source which can spare nothing has a logarithm too
+	return newSource(terms, weight, nearly*terms.Demand())
+}
+
+func newSource(terms Terms, logWeight, logOrigin float64) *Source {
+	s := &Source{Terms: terms, level: none, budget: none, capRow: none, levelRow: none, spendRow: none, logWeight: logWeight, logOrigin: logOrigin}
+	if logWeight > 0 {
 		s.logPoint = 1
 	}
 	size := len(s.Links)
-	if s.Model.Utility != problem.Linear && s.Model.Sigma > 0 {
+	if logWeight > 0 || SharesLevel(s.Model) {
 		s.level, size = size, size+1
 	}
 	if s.Model.TotalRate > 0 {
@@ -92,7 +106,7 @@ func (s *Source) constraints(size int) []activeset.Constraint {
 		s.capRow = onRate(1, none, -*s.Node.MaxRate)
 	}
 	if s.level != none {
-		s.levelRow = onRate(-1, s.level, 0)
+		s.levelRow = onRate(-1, s.level, s.logOrigin)
 	}
 	if s.budget != none {
 		s.spendRow = onRate(1, s.budget, -s.Model.TotalRate/float64(s.Sources))
@@ -134,7 +148,7 @@ func (s *Source) solveWithLog(centre, x []float64) error {
 	)
 	for range mostStep {
 		at := s.logPoint
-		s.solver.SetGive(s.level, at*at/s.Model.Sigma)
+		s.solver.SetGive(s.level, at*at/s.logWeight)
 		centre[s.level] = 2 * at
 		if err := s.solver.Solve(centre, x); err != nil {
 			return err
@@ -155,7 +169,28 @@ func (s *Source) multipliers() Multipliers {
 		}
 		return s.solver.Multiplier(row)
 	}
-	return Multipliers{Mean: of(s.meanRow), Cap: of(s.capRow), Level: of(s.levelRow), Total: of(s.spendRow)}
+	m := Multipliers{Mean: of(s.meanRow), Cap: of(s.capRow), Level: of(s.levelRow), Total: of(s.spendRow)}
+	if s.Model.Sigma == 0 { // a reward for rate to spare is no part of the model
+		m.Mean, m.Level = m.Mean+m.Level, 0
+	}
+	return m
+}
+
+// Binding counts the constraints and the kinks of the risk that hold the last solve
+// in place with more than the given force. A vertex has one route for each.
+func (s *Source) Binding(force float64) (count int) {
+	if s.solver.Multiplier(s.meanRow) > force {
+		count++
+	}
+	if s.TimePrice() > force {
+		count++
+	}
+	s.solver.Weights(func(_ int, y float64) {
+		if y > force && y < s.solver.Cap {
+			count++
+		}
+	})
+	return count
 }
 
 // TimePrice returns what the last solve would have gained from a unit more of time.
@@ -183,9 +218,9 @@ func (s *Source) Save(state *SourceState) {
 // Restore goes back to a saved state. Sources with the same terms and penalties
 // that restore the same state then agree bit for bit.
 func (s *Source) Restore(state *SourceState) {
-	if s.logarithmic() {
+	if s.logWeight > 0 {
 		s.logPoint = state.LogPoint
-		s.solver.SetGive(s.level, s.logPoint*s.logPoint/s.Model.Sigma)
+		s.solver.SetGive(s.level, s.logPoint*s.logPoint/s.logWeight)
 	}
 	s.solver.Restore(state.Solver)
 }

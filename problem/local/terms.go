@@ -57,10 +57,19 @@ func (t *Terms) Assess(shares []float64) (rate, risk, violation float64) {
 	defer buffers.Put(buffer)
 	*buffer = slices.Grow((*buffer)[:0], t.Samples)
 	overflow := (*buffer)[:t.Samples]
+	rate, busy := t.overflow(overflow, shares)
+	risk, violation = t.envelope.Assess(overflow, t.Model.Tau)
+	if t.Node.MaxRate != nil {
+		violation = max(violation, rate-*t.Node.MaxRate)
+	}
+	return rate, risk, max(violation, busy-1)
+}
+
+// overflow writes G for each sample, and returns the mean rate and the time spent sending.
+func (t *Terms) overflow(overflow, shares []float64) (rate, busy float64) {
 	for n := range overflow {
 		overflow[n] = t.Node.MinRate
 	}
-	busy := 0.0
 	for l, link := range t.Links {
 		if shares[l] == 0 {
 			continue
@@ -74,11 +83,7 @@ func (t *Terms) Assess(shares []float64) (rate, risk, violation float64) {
 			overflow[n] += flow * r
 		}
 	}
-	risk, violation = t.envelope.Assess(overflow, t.Model.Tau)
-	if t.Node.MaxRate != nil {
-		violation = max(violation, rate-*t.Node.MaxRate)
-	}
-	return rate, risk, max(violation, busy-1)
+	return rate, busy
 }
 
 // Reward is what the objective falls by for each unit of mean flow into a sink.

@@ -17,7 +17,7 @@ import (
 // content in msgpack, and the SHA-256 of all that.
 const (
 	magic   = "adalnet checkpoint\n"
-	format  = 1
+	format  = 2
 	largest = 1<<31 - 1 // bytes
 )
 
@@ -52,8 +52,9 @@ func decode(identity Identity, data []byte) (*Content, error) {
 	if len(rest) < 2+2*sha256.Size || sha256.Sum256(data[:end]) != [sha256.Size]byte(data[end:]) {
 		return nil, errors.New("the checkpoint is damaged: its checksum does not match")
 	}
-	if version := binary.BigEndian.Uint16(rest); version != format {
-		return nil, fmt.Errorf("the checkpoint has format %d, and this adalnet reads format %d", version, format)
+	version := binary.BigEndian.Uint16(rest)
+	if version < 1 || version > format {
+		return nil, fmt.Errorf("the checkpoint has format %d, and this adalnet reads formats 1 to %d", version, format)
 	}
 	if Identity(rest[2:]) != identity {
 		return nil, errors.New("the checkpoint is of another problem: the scenario, the settings or the hosted nodes differ")
@@ -61,6 +62,11 @@ func decode(identity Identity, data []byte) (*Content, error) {
 	var content Content
 	if err := codec.Unmarshal(rest[2+sha256.Size:len(rest)-sha256.Size], &content); err != nil {
 		return nil, fmt.Errorf("the checkpoint cannot be decoded: %w", err)
+	}
+	for _, node := range content.Nodes {
+		if version == 1 && node != nil {
+			node.Report = protocol.UpgradeReport(node.Report)
+		}
 	}
 	return &content, nil
 }

@@ -13,13 +13,15 @@ import (
 type role interface {
 	footprint.Lister
 
-	// announce and hear are the exchange that opens a stage, in which sinks name
-	// their prices. hear returns the price of a link into a sink: +Inf if closed.
-	announce(order *protocol.Order, out []float64)
-	hear(link int, in []float64) float64
-	// penaltiesChanged is called whenever a coupling's penalty has been set.
+	// greeting returns what the node tells all its peers when a leg opens.
+	greeting() greeting
+	// wants reports whether the node asks for a link to work in the leg.
+	wants(link int) bool
+	// linksChanged is called when links have begun or ceased to iterate, and
+	// penaltiesChanged whenever a coupling's penalty has been set.
+	linksChanged()
 	penaltiesChanged()
-	// propose solves the subproblem, and sets every coupling's proposal.
+	// propose solves the subproblem, and sets every live coupling's proposal.
 	propose()
 	// offer and assess are the exchange that checks the certificate.
 	offer(out []float64)
@@ -34,31 +36,43 @@ type phase uint8
 
 const (
 	beginning phase = iota
+	surveying
 	opening
 	iterating
 	checking
+	sleeping
 )
 
-// workingSet is the part of an agent that every iteration uses.
-type workingSet struct {
-	couplings       []coupling // the links, then a level for each peer, then a budget for each
+// hot is the part of an agent that every iteration uses.
+type hot struct {
+	live, idle      []*coupling // those that iterate, and the others with the same peers
 	levels, budgets []coupling
-	links           []local.Link
-	costs           []float64 // by link; +Inf into a closed sink
 	role            role
 	phase           phase
 	done            int // iterations of this leg
 	order           *protocol.Order
 	schedule        schedule
 	settings        Settings
-	layout
+	stepRound       *protocol.Round
 }
 
 // agent is the program of one node.
 type agent struct {
-	workingSet
+	hot
+	layout
+	couplings []coupling // the links, then a level for each peer, then a budget for each
+	links     []local.Link
+	uses      []use     // by link
+	costs     []float64 // by link; +Inf into a closed sink
+	air       float64   // the stage's price on time
+
 	model   problem.Model
 	samples int
+	epsilon float64 // see [protocol.Setup]
+	warm    bool
+	own     greeting // of this leg, as is asked
+	asked   []int    // by peer
+	survey  *survey  // within the leg that has one
 	report  protocol.Report
 	scratch state
 	kept    *state
@@ -66,106 +80,80 @@ type agent struct {
 
 // Begin implements [protocol.Program].
 func (a *agent) Begin(order *protocol.Order) {
-	a.order, a.phase, a.done = order, beginning, 0
-	a.report = protocol.Report{Shares: a.report.Shares[:0]}
+	a.order, a.phase, a.done, a.survey = order, beginning, 0, nil
+	a.report = protocol.Report{Shares: a.report.Shares[:0], Gains: a.report.Gains[:0]}
+	switch {
+	case order.NewStage && order.Recall && a.kept != nil:
+		a.load(a.kept)
+	case order.Region != protocol.Asleep:
+		a.role.save(&a.scratch)
+		a.role.load(&a.scratch)
+	}
 	if order.NewStage && order.Keep {
 		a.kept = new(state)
 		a.save(a.kept)
 	}
-	if order.NewStage && order.Recall && a.kept != nil {
-		a.load(a.kept)
-		return
-	}
-	a.role.save(&a.scratch)
-	a.role.load(&a.scratch)
 }
 
 // Advance implements [protocol.Program].
 func (a *agent) Advance(in, out []float64) *protocol.Round {
 	switch a.phase {
 	case beginning:
-		if a.order.NewStage {
-			a.phase = opening
-			a.role.announce(a.order, out)
-			return &a.openRound
+		if a.order.Survey > 0 {
+			a.phase, a.survey = surveying, newSurvey(a)
+			a.survey.send(out)
+			return a.surveyRound
 		}
+		if a.order.Greet || a.order.NewStage {
+			return a.greet(out)
+		}
+		a.arrange()
+		a.role.linksChanged()
+	case surveying:
+		if a.survey.take(in) {
+			return a.greet(out)
+		}
+		a.survey.send(out)
+		return a.surveyRound
 	case opening:
-		a.openStage(in)
+		if a.order.Region == protocol.Asleep {
+			a.phase = sleeping
+			return a.emptyRound
+		}
+		a.open(in)
 	case iterating:
 		a.update(in)
 		if a.done++; a.done == a.order.Iterations {
 			a.phase = checking
 			a.report.Residuals[0] = a.disagreement(in)
 			a.role.offer(out)
-			return &a.checkRound
+			return a.roundWith(a.checkRound, a.inRegion)
 		}
 	case checking:
 		a.role.assess(in, &a.report)
 		return nil
+	case sleeping: // its flag keeps pace with the others', up to the check
+		if a.done == a.order.Iterations {
+			return nil
+		}
+		a.done++
+		return a.emptyRound
 	}
 	a.phase = iterating
 	a.role.propose()
 	a.publish(out)
-	return &a.stepRound
-}
-
-// openStage takes the sinks' new prices, and starts the schedule again.
-func (a *agent) openStage(in []float64) {
-	reward := local.Reward(a.model, a.samples)
-	expected := newScale(a.model, a.samples, a.order.Priced)
-	for l, link := range a.links {
-		c := &a.couplings[l]
-		if link.ToSink {
-			cost := a.role.hear(l, in) - reward*link.Mean
-			switch {
-			case math.IsInf(cost, 1):
-				*c = coupling{slot: c.slot, isTail: c.isTail}
-			case c.closed:
-				c.Price = cost
-			default: // at a solution the price of a link in use is its cost
-				c.Price += cost - a.costs[l]
-			}
-			a.costs[l], c.closed = cost, math.IsInf(cost, 1)
-		}
-		a.rebase(c, expected.link(link))
-	}
-	for i := range a.levels {
-		a.rebase(&a.levels[i], expected.level)
-	}
-	for i := range a.budgets {
-		a.rebase(&a.budgets[i], expected.budget())
-	}
-	a.schedule = schedule{}
-	a.role.penaltiesChanged()
-}
-
-// rebase restarts a coupling on a new base penalty, keeping what it has learnt
-// about its own relative to that.
-func (a *agent) rebase(c *coupling, base float64) {
-	c.restart()
-	switch {
-	case a.settings.Rho > 0:
-		c.setPenalty(a.settings.Rho)
-	case c.Base == 0:
-		c.setPenalty(base)
-	default:
-		c.setPenalty(base * c.Rho / c.Base)
-	}
-	c.Base = base
+	return a.stepRound
 }
 
 func (a *agent) update(in []float64) {
 	step, restart := a.schedule.next(&a.settings)
-	for i := range a.couplings {
-		if c := &a.couplings[i]; !c.closed {
-			c.update(in[c.slot], &step)
-		}
+	for _, c := range a.live {
+		c.update(in[c.slot], &step)
 	}
 	if !restart || a.settings.Rho > 0 && a.settings.Eta > 0 {
 		return
 	}
-	for i := range a.couplings {
-		c := &a.couplings[i]
+	for _, c := range a.live {
 		rho := c.Rho
 		if a.settings.Rho == 0 {
 			rho = c.balancedPenalty()
@@ -179,8 +167,7 @@ func (a *agent) update(in []float64) {
 // publish writes the proposals, and goes on from what the peers will see of them.
 func (a *agent) publish(out []float64) {
 	if !a.settings.Encoding.Lossless() {
-		for i := range a.couplings {
-			c := &a.couplings[i]
+		for _, c := range a.live {
 			quantised, err := a.settings.Encoding.Quantise(c.proposal)
 			if err != nil && a.report.Overflow == 0 {
 				a.report.Overflow = c.proposal // which ends the run at this leg's check
@@ -188,8 +175,11 @@ func (a *agent) publish(out []float64) {
 			c.proposal = quantised
 		}
 	}
-	for i := range a.couplings {
-		out[a.couplings[i].slot] = a.couplings[i].proposal
+	for _, c := range a.live {
+		out[c.slot] = c.proposal
+	}
+	for _, c := range a.idle {
+		out[c.slot] = 0
 	}
 }
 
@@ -197,15 +187,17 @@ func (a *agent) publish(out []float64) {
 func (a *agent) disagreement(in []float64) float64 {
 	largest := 0.0
 	for l := range a.links {
-		c := &a.couplings[l]
-		largest = max(largest, math.Abs(c.proposal-in[c.slot]))
+		if c := &a.couplings[l]; a.iterates(l) {
+			largest = max(largest, math.Abs(c.proposal-in[c.slot]))
+		}
 	}
 	return largest
 }
 
 // Footprint implements [footprint.Lister].
 func (a *agent) Footprint(set *footprint.Set) {
-	footprint.Add(set, &a.workingSet)
+	footprint.Add(set, &a.hot)
+	footprint.AddSlice(set, a.live)
 	footprint.AddSlice(set, a.couplings)
 	footprint.AddSlice(set, a.stepRound.Lengths)
 	a.role.Footprint(set)

@@ -13,12 +13,12 @@ import (
 // node's own links.
 func NewBuilder(net *problem.Network, m problem.Model, node int, settings Settings) protocol.Builder {
 	return func(setup *protocol.Setup, post *protocol.Post) (protocol.Program, protocol.Barrier) {
-		a := &agent{model: m, samples: net.Samples, workingSet: workingSet{settings: settings}}
+		a := &agent{model: m, samples: net.Samples, epsilon: setup.Epsilon, hot: hot{settings: settings}}
 		a.links = setup.Links(net, node)
-		a.costs = make([]float64, len(a.links))
+		a.costs, a.uses = make([]float64, len(a.links)), make([]use, len(a.links))
 		peers := a.layOut(transport.Address(node), setup.Bridges)
 		if net.IsSink(node) {
-			a.role = &sink{agent: a}
+			a.role = &sink{agent: a, kappa: m.Kappa * net.Nodes[node].SiteCost()}
 		} else {
 			a.role = newSource(a, local.NewTerms(net.Nodes[node], a.links, m, net.Samples, setup.Sources))
 		}
@@ -30,8 +30,31 @@ func NewBuilder(net *problem.Network, m problem.Model, node int, settings Settin
 // is sent one value for each coupling with it. In the check, the tail of a link
 // sends its share, and a source at its head sends two prices.
 type layout struct {
-	stepRound, openRound, checkRound protocol.Round
-	checkOut, checkIn                []int32 // by link
+	peers             []peer
+	checkOut, checkIn []int32 // by link
+
+	surveyRound, greetRound, quoteRound, fullStepRound, checkRound, emptyRound *protocol.Round
+}
+
+// peer is a neighbour: where its values start, and the links with it.
+type peer struct {
+	start              int32
+	firstLink, endLink int
+}
+
+// roundWith returns a round in which only some peers take part. It asks for each in order.
+func (y *layout) roundWith(full *protocol.Round, takesPart func(peer int) bool) *protocol.Round {
+	round := full
+	for i := range y.peers {
+		if takesPart(i) {
+			continue
+		}
+		if round == full {
+			round = &protocol.Round{Lengths: slices.Clone(full.Lengths), Quantised: full.Quantised}
+		}
+		round.Lengths[i] = protocol.Absent
+	}
+	return round
 }
 
 // checkValues returns how many values each end of a link sends in the check.
@@ -65,15 +88,18 @@ func (a *agent) layOut(self transport.Address, bridges []transport.Address) []pr
 	a.couplings = make([]coupling, links+levels+budgets)
 	a.levels, a.budgets = a.couplings[links:links+levels], a.couplings[links+levels:]
 	a.checkOut, a.checkIn = make([]int32, links), make([]int32, links)
-	for _, round := range []*protocol.Round{&a.stepRound, &a.openRound, &a.checkRound} {
-		round.Lengths = make([]int32, len(addresses))
+	uniform := func(length int32) *protocol.Round {
+		return &protocol.Round{Lengths: slices.Repeat([]int32{length}, len(addresses))}
 	}
-	a.stepRound.Quantised = !a.settings.Encoding.Lossless()
+	a.surveyRound, a.greetRound, a.emptyRound = uniform(1), uniform(greetingValues), uniform(protocol.Absent)
+	a.quoteRound, a.fullStepRound, a.checkRound = uniform(0), uniform(0), uniform(0)
+	a.fullStepRound.Quantised, a.stepRound = !a.settings.Encoding.Lossless(), a.fullStepRound
 
+	a.peers = make([]peer, len(addresses))
 	peers := make([]protocol.Peer, len(addresses))
 	start, l := int32(0), 0
 	for i, address := range addresses {
-		step, out, in := start, start, start
+		step, out, in, first := start, start, start, l
 		for ; l < links && transport.Address(a.links[l].Peer) == address; l++ {
 			link := a.links[l]
 			a.couplings[l] = coupling{slot: step, isTail: link.Out}
@@ -81,7 +107,7 @@ func (a *agent) layOut(self transport.Address, bridges []transport.Address) []pr
 			sent, received := checkValues(link)
 			step, out, in = step+1, out+sent, in+received
 			if link.ToSink && !link.Out {
-				a.openRound.Lengths[i] = 1
+				a.quoteRound.Lengths[i] = 1
 			}
 		}
 		for _, shared := range [][]coupling{a.levels, a.budgets} {
@@ -90,9 +116,10 @@ func (a *agent) layOut(self transport.Address, bridges []transport.Address) []pr
 				step++
 			}
 		}
-		a.stepRound.Lengths[i], a.checkRound.Lengths[i] = step-start, out-start
-		end := max(step, out, in)
-		peers[i], start = protocol.Peer{Address: address, Width: int(end - start)}, end
+		a.fullStepRound.Lengths[i], a.checkRound.Lengths[i] = step-start, out-start
+		needed := int(max(step, out, in) - start)
+		a.peers[i], peers[i] = peer{start, first, l}, protocol.Peer{Address: address, Width: max(needed, greetingValues), FormerWidth: needed}
+		start += int32(peers[i].Width)
 	}
 	return peers
 }

@@ -26,12 +26,12 @@ type coupling struct {
 	AnchorShare, AnchorPrice float64 // the iterate at the last restart
 	Rho, Base                float64 // the penalty, and the value that it is drawn back to
 	Moved, Strained          float64 // sums of squares since the last restart: of steps in the share, and of disagreements
+	Stiffness                float64 // the factor of Base that follows the load; 0 for 1
 
 	give     float64 // 1/Rho
 	proposal float64 // this end's latest x̂, as the peer sees it
 	slot     int32   // in the barrier's buffers
 	isTail   bool
-	closed   bool // into a closed sink
 }
 
 // centre is the point that the penalty and the price together draw this end to.
@@ -98,9 +98,9 @@ func (c *coupling) restart() {
 func (c *coupling) balancedPenalty() float64 {
 	const (
 		bias       = 0.85 // toward a small penalty
-		quiet      = 1e-7 // movements below this say nothing
 		mostChange = 3
 	)
+	quiet := 1e-7 / max(1, c.Stiffness) // movements below this say nothing
 	ratio := (bias*math.Sqrt(c.Strained) + quiet) / (math.Sqrt(c.Moved) + quiet)
 	rho := c.Rho * min(mostChange, max(1.0/mostChange, math.Sqrt(ratio)))
 	return rho * math.Sqrt(math.Sqrt(math.Sqrt(c.Base/rho)))

@@ -1,6 +1,8 @@
 package linksplit
 
 import (
+	"math"
+
 	"adalnet/problem"
 	"adalnet/problem/local"
 	"adalnet/transport/wire"
@@ -85,6 +87,34 @@ func newScale(m problem.Model, samples int, priced bool) scale {
 	}
 	s.level = m.Sigma
 	return s
+}
+
+// gauge is the size of a source's shares and prices at the last check. A good penalty is
+// a price per unit of share, and both vary by orders of magnitude within one network.
+type gauge struct{ Share, Price float64 }
+
+// firstGauge guesses a source's gauge.
+func (s scale) firstGauge(demand float64, rewarded bool) gauge {
+	g := gauge{3 * demand, 0.7 * (s.perFlow + s.perTime)}
+	if rewarded {
+		g.Share = 0.5
+	}
+	return g
+}
+
+// stiffness is what a source would have the penalties of its links multiplied by.
+func (s scale) stiffness(g gauge, air float64) float64 {
+	const gain = 0.55
+	// Where there is no risk the prices vanish, or fall to what time costs.
+	least := 0.3 * (s.perFlow + s.perTime)
+	switch {
+	case air > 0:
+		least = 15 * air
+	case s.perTime > 0:
+		least = min(least, 10*s.perTime)
+	}
+	root := math.Sqrt(g.Share) // its power of ¾ suits better than the share itself
+	return gain * (least + g.Price) / (s.perFlow + s.perTime) / (root * math.Sqrt(root))
 }
 
 // link returns the base penalty of a link. A sink accepts any share at its price,

@@ -1,8 +1,6 @@
 package linksplit
 
 import (
-	"math"
-
 	"adalnet/actors/internal/protocol"
 	"adalnet/problem/footprint"
 )
@@ -11,7 +9,9 @@ import (
 // closed form for each link. It sets its own price.
 type sink struct {
 	*agent
-	own protocol.Tariff
+	kappa    float64 // what its site costs
+	price    protocol.SinkPrice
+	reopened bool // as this leg opens
 }
 
 func (s *sink) Footprint(set *footprint.Set) {
@@ -19,24 +19,26 @@ func (s *sink) Footprint(set *footprint.Set) {
 	footprint.AddSlice(set, s.costs)
 }
 
-func (s *sink) announce(order *protocol.Order, out []float64) {
-	s.own.Reprice(order.Pricing, s.model.Kappa)
-	for l := range s.links {
-		out[s.couplings[l].slot] = s.own.Quote()
+func (s *sink) greeting() greeting {
+	wasClosed := s.price.Closed
+	if s.order.NewStage {
+		s.price.Reprice(s.order.Pricing, s.kappa, s.epsilon)
 	}
+	s.reopened = wasClosed && !s.price.Closed
+	return greeting{quote: s.price.Quote()}
 }
 
-func (s *sink) hear(int, []float64) float64 {
-	if s.own.Closed {
-		return math.Inf(1)
-	}
-	return s.own.Price
-}
+// wants asks for all links into a sink that has just opened, unless a survey chooses.
+func (s *sink) wants(int) bool { return s.reopened && s.survey == nil }
 
+func (*sink) linksChanged()     {}
 func (*sink) penaltiesChanged() {}
 
 func (s *sink) propose() {
 	for l, cost := range s.costs {
+		if !s.iterates(l) {
+			continue
+		}
 		c := &s.couplings[l]
 		c.proposal = 0
 		if share := c.centre() - cost*c.give; share > 0 {
@@ -52,17 +54,21 @@ func (s *sink) propose() {
 func (*sink) offer([]float64) {}
 
 func (s *sink) assess(in []float64, report *protocol.Report) {
-	offered := 0.0
-	for _, slot := range s.checkIn {
-		offered += in[slot]
+	s.price.Load = 0
+	for l, slot := range s.checkIn {
+		u := &s.uses[l]
+		switch {
+		case u.Frozen:
+		case s.price.Closed:
+			u.Share = 0
+			report.Gain += in[slot]
+		default:
+			u.Share = in[slot]
+		}
+		s.price.Load += u.Share
 	}
-	if s.own.Closed {
-		s.own.Load, report.Gain = 0, offered
-	} else {
-		s.own.Load = offered
-	}
-	report.Load, report.Price = s.own.Load, s.own.Price
+	report.Load, report.Price = s.price.Load, s.price.Price
 }
 
-func (s *sink) save(into *state) { into.Sink = s.own }
-func (s *sink) load(from *state) { s.own = from.Sink }
+func (s *sink) save(into *state) { into.Sink = s.price }
+func (s *sink) load(from *state) { s.price = from.Sink }

@@ -2,54 +2,117 @@ package linksplit
 
 import (
 	"math"
+	"slices"
 
-	"adalnet/actors/internal/protocol"
+	"adalnet/problem"
 	"adalnet/problem/footprint"
 	"adalnet/problem/local"
-	"adalnet/transport"
 )
 
 // source owns a subproblem, and gives the routing the shares of the links that
 // leave it.
 type source struct {
 	*agent
-	problem    *local.Source
+	problem    *local.Source // over the links that do not rest
+	columns    []*coupling   // of those links
 	centre, x  []float64
-	infeasible bool // whatever its peers do, in this stage
-	witness    *local.Witness
+	adjusted   bool // some centre is not its coupling's
+	infeasible bool // with these links, whatever its peers do
+
+	terms       local.Terms
+	columnLinks []int
+	spare       float64 // the subproblem's reward for rate to spare
+	gauge       gauge
+	chosen      []bool // by link, as a leg opens
+	shares      []float64
+	witness     *local.Witness
 }
 
 func newSource(a *agent, terms local.Terms) *source {
-	s := &source{agent: a, problem: local.NewSource(terms)}
-	size := s.problem.Size()
-	both := make([]float64, 2*size)
-	s.centre, s.x = both[:size], both[size:]
-	s.witness = local.NewWitness(&s.problem.Terms)
+	s := &source{agent: a, terms: terms, shares: make([]float64, len(a.links))}
+	s.witness = local.NewWitness(&s.terms)
 	return s
 }
 
 func (s *source) Footprint(set *footprint.Set) {
 	footprint.Add(set, s)
-	footprint.AddSlice(set, s.centre)
-	footprint.AddSlice(set, s.x)
-	s.problem.Footprint(set)
+	if s.problem != nil {
+		footprint.AddSlice(set, s.columns)
+		footprint.AddSlice(set, s.centre)
+		footprint.AddSlice(set, s.x)
+		s.problem.Footprint(set)
+	}
 }
 
-func (s *source) announce(*protocol.Order, []float64) { s.infeasible = false }
-
-func (s *source) hear(link int, in []float64) float64 {
-	if price := in[s.couplings[link].slot]; price != protocol.ClosedQuote {
-		return price
+func (s *source) greeting() greeting {
+	s.chosen, s.infeasible = s.chooseLinks(), s.infeasible && !s.order.NewStage
+	air := s.air
+	if s.order.NewStage {
+		air = s.order.Air
 	}
-	return math.Inf(1)
+	expected, demand := newScale(s.model, s.samples, s.order.Priced), max(s.terms.Demand(), s.epsilon)
+	g := s.gauge
+	if g.Share == 0 { // before the first check
+		g = expected.firstGauge(demand, s.rewarded())
+	}
+	g.Share = min(1, max(g.Share, demand))
+	return greeting{stiffness: expected.stiffness(g, air)}
+}
+
+// rewarded reports whether the model pays for rate beyond the demands.
+func (s *source) rewarded() bool { return s.model.Sigma > 0 || local.Reward(s.model, s.samples) > 0 }
+
+func (s *source) wants(link int) bool { return s.chosen[link] }
+
+// linksChanged makes the subproblem anew, unless it has the right links already.
+func (s *source) linksChanged() {
+	var links []int
+	s.adjusted = s.air > 0
+	for l, u := range s.uses {
+		if !u.Resting {
+			links, s.adjusted = append(links, l), s.adjusted || u.Frozen
+		}
+	}
+	if spare := s.spareReward(); s.problem == nil || spare != s.spare || !slices.Equal(links, s.columnLinks) {
+		s.columnLinks, s.spare = links, spare
+		s.pose()
+		s.infeasible = false
+	}
+	s.penaltiesChanged()
+}
+
+// spareReward is the weight of the rate that a source has to spare, against the price
+// on time. Without one a source would send as seldom as it may, and its packets would wait.
+func (s *source) spareReward() float64 {
+	const rate = 0.5 // what a source would spare over one perfect link
+	if s.rewarded() || s.model.Select == problem.L1 && s.model.Kappa > 0 || s.terms.Demand() == 0 {
+		return 0
+	}
+	return rate * s.air
+}
+
+func (s *source) pose() {
+	terms := s.terms
+	terms.Links, s.columns = make([]local.Link, len(s.columnLinks)), make([]*coupling, len(s.columnLinks))
+	for k, l := range s.columnLinks {
+		terms.Links[k], s.columns[k] = s.links[l], &s.couplings[l]
+	}
+	if s.spare > 0 {
+		s.problem = local.NewSparingSource(terms, s.spare)
+	} else {
+		s.problem = local.NewSource(terms)
+	}
+	size := s.problem.Size()
+	both := make([]float64, 2*size)
+	s.centre, s.x = both[:size], both[size:]
 }
 
 func (s *source) penaltiesChanged() {
-	for l := range s.links {
-		if c := &s.couplings[l]; c.closed {
-			s.problem.SetPenalty(l, math.Inf(1))
+	for k, l := range s.columnLinks {
+		if s.iterates(l) {
+			s.problem.SetPenalty(k, s.couplings[l].Rho)
 		} else {
-			s.problem.SetPenalty(l, c.Rho)
+			s.problem.SetPenalty(k, math.Inf(1))
 		}
 	}
 	if local.SharesLevel(s.model) {
@@ -73,25 +136,40 @@ func (s *source) levelPull() (rho, centre float64) {
 }
 
 func (s *source) propose() {
-	links := s.couplings[:len(s.links)]
-	for l := range links {
-		s.centre[l] = links[l].centre()
+	for k, c := range s.columns {
+		s.centre[k] = c.centre()
 	}
-	if len(s.centre) > len(links) {
+	if s.adjusted {
+		s.adjustCentres()
+	}
+	if len(s.centre) > len(s.columns) {
 		s.centreExtras()
 	}
 	if s.infeasible || s.problem.Solve(s.centre, s.x) != nil {
 		s.infeasible = true
 		clear(s.x)
 	}
-	for l := range links {
-		links[l].proposal = s.x[l]
+	for k, c := range s.columns {
+		c.proposal = s.x[k]
 	}
 	if len(s.levels) > 0 {
 		proposeLevel(s.levels, s.x[s.problem.Level()])
 	}
 	if len(s.budgets) > 0 {
 		proposeBudget(s.budgets, s.x[s.problem.Budget()])
+	}
+}
+
+// adjustCentres holds the frozen links, and charges the others for their time.
+func (s *source) adjustCentres() {
+	for k, l := range s.columnLinks {
+		switch c := s.columns[k]; {
+		case s.closed(l):
+		case s.uses[l].Frozen:
+			s.centre[k] = s.uses[l].Own
+		case c.isTail:
+			s.centre[k] -= s.air * c.give
+		}
 	}
 }
 
@@ -104,54 +182,19 @@ func (s *source) centreExtras() {
 	}
 }
 
-// offer sends each head the link's share, and each tail the link's prices. A
-// closed sink is told what the link would save at the present prices instead.
-func (s *source) offer(out []float64) {
-	w := s.witness
-	w.Take(s.problem)
-	reward := local.Reward(s.model, s.samples)
-	for l, link := range s.links {
-		slot := s.checkOut[l]
-		switch {
-		case !link.Out:
-			out[slot], out[slot+1] = w.Prices[l], w.RayPrices[l]
-		case s.couplings[l].closed:
-			out[slot] = max(0, w.Prices[l]+reward*link.Mean-s.problem.TimePrice())
-		default:
-			out[slot] = s.x[l]
-		}
-	}
-}
-
-func (s *source) assess(in []float64, report *protocol.Report) {
-	w, shares := s.witness, s.x[:len(s.links)]
-	for l, link := range s.links {
-		slot := s.checkIn[l]
-		switch {
-		case !link.Out:
-			shares[l] = in[slot]
-		case !link.ToSink:
-			w.Consider(l, in[slot], in[slot+1])
-		case !s.couplings[l].closed:
-			w.Consider(l, s.costs[l], 0)
-		}
-		if link.Out && shares[l] > 0 {
-			report.Shares = append(report.Shares, protocol.Share{To: transport.Address(link.Peer), Share: shares[l]})
-		}
-	}
-	report.Certify(&s.problem.Terms, shares, w)
-	if s.infeasible {
-		report.RayWeight = math.Inf(1)
-	}
-}
-
 func (s *source) save(into *state) {
-	s.problem.Save(&into.Source)
-	into.Witness, into.Infeasible = s.witness.Memory, s.infeasible
+	if s.problem != nil {
+		s.problem.Save(&into.Source)
+	}
+	into.Witness, into.Infeasible, into.Gauge = s.witness.Memory, s.infeasible, s.gauge
 }
 
 func (s *source) load(from *state) {
-	s.penaltiesChanged()
-	s.problem.Restore(&from.Source)
-	s.witness.Memory, s.infeasible = from.Witness, from.Infeasible
+	if from.Source.Solver.Reach == 0 { // saved before its first solve
+		s.problem = nil
+	} else {
+		s.linksChanged()
+		s.problem.Restore(&from.Source)
+	}
+	s.witness.Memory, s.infeasible, s.gauge = from.Witness, from.Infeasible, from.Gauge
 }

@@ -2,7 +2,6 @@ package linksplit
 
 import (
 	"errors"
-	"math"
 	"slices"
 
 	"adalnet/actors/internal/codec"
@@ -16,18 +15,21 @@ var errMisfit = errors.New("the saved state is that of a node with other links")
 type state struct {
 	Couplings  [][couplingFields]float64
 	Costs      []float64
+	Uses       []use // nil in a checkpoint of format 1, where all links work
+	Air        float64
+	Gauge      gauge
 	Schedule   schedule
 	Source     local.SourceState
 	Witness    local.WitnessMemory
 	Infeasible bool
-	Sink       protocol.Tariff
+	Sink       protocol.SinkPrice
 	Kept       *state
 }
 
-const couplingFields = 9
+const couplingFields = 10
 
 func (c *coupling) fields() [couplingFields]*float64 {
-	return [...]*float64{&c.Tail, &c.Head, &c.Price, &c.AnchorShare, &c.AnchorPrice, &c.Rho, &c.Base, &c.Moved, &c.Strained}
+	return [...]*float64{&c.Tail, &c.Head, &c.Price, &c.AnchorShare, &c.AnchorPrice, &c.Rho, &c.Base, &c.Moved, &c.Strained, &c.Stiffness}
 }
 
 func (a *agent) save(into *state) {
@@ -37,13 +39,19 @@ func (a *agent) save(into *state) {
 			into.Couplings[i][j] = *field
 		}
 	}
-	into.Costs, into.Schedule = slices.Clone(a.costs), a.schedule
+	into.Costs, into.Uses, into.Schedule, into.Air = slices.Clone(a.costs), slices.Clone(a.uses), a.schedule, a.air
 	a.role.save(into)
 }
 
 func (a *agent) load(from *state) {
 	a.loadCouplings(from, len(a.couplings))
-	a.schedule = from.Schedule
+	if copy(a.uses, from.Uses) == 0 {
+		for l := range a.uses {
+			share := max(0, a.couplings[l].Tail)
+			a.uses[l] = use{Share: share, Own: share}
+		}
+	}
+	a.schedule, a.air = from.Schedule, from.Air
 	a.role.load(from)
 }
 
@@ -55,7 +63,6 @@ func (a *agent) loadCouplings(from *state, count int) {
 			*field = from.Couplings[i][j]
 		}
 		c.setPenalty(c.Rho)
-		c.closed = i < len(a.costs) && math.IsInf(a.costs[i], 1)
 	}
 }
 
@@ -91,5 +98,12 @@ func (a *agent) Warm(encoded []byte) error {
 		return errMisfit
 	}
 	a.loadCouplings(&saved, len(a.links))
+	for l, u := range saved.Uses {
+		a.uses[l] = use{Share: u.Share, Own: u.Own}
+	}
+	a.warm = true
+	if source, isSource := a.role.(*source); isSource {
+		source.gauge = saved.Gauge
+	}
 	return nil
 }

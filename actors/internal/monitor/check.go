@@ -19,10 +19,12 @@ type totals struct {
 	protocol.Report               // sums, but for maxima in Violation, Total, RayTotal and Residuals
 	logs, leastRate, demand, paid float64
 	sinks                         int
+	siteCosts                     float64
+	cheapest                      float64 // of the open sinks' prices
 }
 
 func (m *Monitor) addUp() totals {
-	t := totals{leastRate: math.Inf(1)}
+	t := totals{leastRate: math.Inf(1), cheapest: math.Inf(1)}
 	for node := range m.reports {
 		r := &m.reports[node]
 		for i, residual := range r.Residuals {
@@ -32,6 +34,10 @@ func (m *Monitor) addUp() totals {
 			t.paid += r.Price * r.Load
 			if r.Load > 0 || m.open[node] {
 				t.sinks++
+				t.siteCosts += m.net.Nodes[node].SiteCost()
+			}
+			if m.planner.Stage.Pricing[node] != protocol.Closed {
+				t.cheapest = min(t.cheapest, r.Price)
 			}
 			continue
 		}
@@ -39,6 +45,7 @@ func (m *Monitor) addUp() totals {
 		t.Rate += r.Rate
 		t.Penalty += r.Penalty
 		t.Bound += r.Bound
+		t.Untapped += r.Untapped
 		t.Level += r.Level
 		t.Ray += r.Ray
 		t.RayWeight += r.RayWeight
@@ -58,15 +65,17 @@ func (m *Monitor) certify(t totals) *selection.Check {
 	c := &selection.Check{
 		Iterations: m.Order.Done - m.StageStart, Value: t.Risk, Paid: t.paid,
 		Violation: t.Violation, Penalty: t.Penalty, Sinks: t.sinks, LeastRate: t.leastRate,
-		Unit: selection.Unit(m.net, m.model), Reports: m.reports,
+		Installed: model.Kappa * t.siteCosts, Untapped: t.Untapped, Reports: m.reports,
+		Net: m.net, Tau: model.Tau, Unit: selection.Unit(m.net, m.model), LeastScale: model.ObjectiveScale(m.net, 0),
 	}
 	if !m.Encoding.Lossless() {
 		c.Grid = 1 / m.Encoding.Scale
 	}
 	switch {
 	case model.Sigma == 0:
-		if envelope := model.Envelope(m.net.Samples); envelope.MeanWeight == 0 {
-			m.Bound = max(m.Bound, 0) // no term of the objective is negative
+		if envelope := model.Envelope(m.net.Samples); envelope.MeanWeight == 0 && t.cheapest < math.Inf(1) {
+			// No risk is negative, and all demand takes at least as much time at some sink.
+			m.Bound = max(m.Bound, t.cheapest*t.demand*(1-rayNoise))
 		}
 	case model.Utility == problem.Linear:
 		c.Value -= model.Sigma * t.Rate
@@ -82,10 +91,17 @@ func (m *Monitor) certify(t totals) *selection.Check {
 		t.Bound += local.TotalTerm(model.TotalRate, t.demand, t.Total)
 		t.Ray += local.TotalTerm(model.TotalRate, t.demand, t.RayTotal)
 	}
+	if m.planner.Stage.Regions != nil {
+		return c
+	}
+	c.Unmet = c.Violation / c.Unit
+	for _, i := range m.net.Sources() {
+		c.Unmet = max(c.Unmet, c.UnmetAt(i))
+	}
 	if t.Bound > m.Bound {
 		m.Bound = t.Bound
 	}
-	c.Bound = m.Bound
+	c.Bound, c.OwnBound = m.Bound, t.Bound
 	c.Ray = t.Ray - rayNoise*(t.RayWeight+t.RayTotal)
 	c.Infeasible = math.IsInf(t.RayWeight, 1) || c.Ray > 0
 	return c
@@ -104,7 +120,7 @@ func (m *Monitor) check() {
 		}
 	}
 	c := m.certify(t)
-	current := m.record(c, t.Residuals)
+	current, wasThinning := m.record(c, t.Residuals), m.planner.Stage.Thinning
 	d := m.planner.Next(c)
 	if d.Note != "" {
 		m.Notes = append(m.Notes, d.Note)
@@ -112,6 +128,8 @@ func (m *Monitor) check() {
 	switch {
 	case d.Verdict == selection.Solved:
 		m.finish(problem.NewResult(m.net, m.model, problem.Converged, m.routing(), current.Bound))
+	case d.Verdict == selection.Unthinned:
+		m.finish(problem.NewResult(m.net, m.model, problem.Converged, m.Best.Routing, m.Best.Bound))
 	case d.Verdict == selection.Infeasible && d.Unserved != nil:
 		m.finish(problem.NewInfeasible(m.net, m.model, d.Unserved))
 	case d.Verdict == selection.Infeasible:
@@ -121,6 +139,10 @@ func (m *Monitor) check() {
 	case d.Stage == nil && m.stuckOnGrid():
 		m.Halt(problem.Limit, "")
 	default:
+		if d.Stage != nil && d.Stage.Thinning && !wasThinning { // should that fail or be cut short
+			m.Best = current
+			m.Best.Routing = m.routing()
+		}
 		m.order(d, false)
 	}
 }

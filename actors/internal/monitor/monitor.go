@@ -151,11 +151,15 @@ func (m *Monitor) order(d selection.Decision, setUp bool) {
 		m.haltAtLimit()
 		return
 	}
-	m.Order = protocol.Order{Leg: m.Order.Leg + 1, Done: done, Iterations: d.Iterations}
-	m.Cut = 0
-	if m.SetUp = setUp; d.Stage != nil {
-		m.Order.NewStage, m.Order.Priced, m.Order.Keep, m.Order.Recall = true, d.Stage.Priced(), d.Stage.Keep, d.Stage.Recall
-		m.StageStart, m.Bound = done, math.Inf(-1)
+	m.Order = protocol.Order{
+		Leg: m.Order.Leg + 1, Done: done, Iterations: d.Iterations, NewStage: d.Stage != nil, Greet: !m.Search.Textbook, Widen: d.Widen,
+	}
+	m.planner.Stage.Describe(&m.Order)
+	m.Cut, m.SetUp = 0, setUp
+	if d.Stage != nil {
+		if m.StageStart = done; !d.Stage.Thinning {
+			m.Bound = math.Inf(-1)
+		}
 	}
 	m.issue()
 }
@@ -209,10 +213,10 @@ func (m *Monitor) announce() {
 
 func (m *Monitor) sendOrder(node int) {
 	order, address := m.Order, m.addresses[node]
-	order.Pricing = m.planner.Stage.Pricing[node]
+	m.planner.Stage.Address(&order, node)
 	if m.SetUp {
 		order.Setup = &protocol.Setup{
-			Flag: m.Flag, Sources: len(m.net.Sources()), Step: m.step,
+			Flag: m.Flag, Sources: len(m.net.Sources()), Step: m.step, Epsilon: m.epsilon,
 			Bridges: m.bridges[node], Lost: m.lostNeighbours[node],
 		}
 		if m.Remote != nil && m.Remote(int(address)) {

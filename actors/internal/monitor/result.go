@@ -13,7 +13,7 @@ import (
 type candidate struct {
 	Routing          problem.Routing
 	Objective, Bound float64
-	Excess           float64 // of the violation over the tolerance
+	Excess           float64 // of what is unmet over the tolerance
 	Surplus          int     // of the sinks over the cap
 }
 
@@ -25,11 +25,16 @@ func (c *candidate) noWorseThan(other *candidate) bool {
 // record notes the figures of a check, and keeps its routing if it is the best.
 func (m *Monitor) record(c *selection.Check, residuals [3]float64) candidate {
 	stage := &m.planner.Stage
-	current := candidate{Objective: c.Value + c.Paid, Bound: c.Bound, Excess: max(0, c.Violation-m.Tolerance*c.Unit)}
+	if stage.Regions != nil { // no figure speaks of the whole network, so the last ones stand
+		progress := m.History[len(m.History)-1]
+		progress.Iteration, progress.Stage = m.Order.Done, stage.Name
+		m.note(progress)
+		return candidate{}
+	}
+	current := candidate{Objective: c.Value + c.Paid, Bound: c.Bound, Excess: max(0, c.Unmet-m.Tolerance)}
 	shown := current
 	if m.model.Select != problem.L1 {
-		installed := m.model.Kappa * float64(c.Sinks)
-		current.Objective, current.Bound = c.Value+installed, c.Bound+installed
+		current.Objective, current.Bound = c.Value+c.Installed, c.Bound+c.Installed
 		if m.model.MaxSinks > 0 {
 			current.Surplus = max(0, c.Sinks-m.model.MaxSinks)
 		}
@@ -40,6 +45,7 @@ func (m *Monitor) record(c *selection.Check, residuals [3]float64) candidate {
 		}
 	}
 	switch best := &m.Best; {
+	case stage.Thinning: // the routing that was proven stands
 	case best.Routing == nil || current.noWorseThan(best):
 		*best = current
 		best.Routing = m.routing()
@@ -47,15 +53,18 @@ func (m *Monitor) record(c *selection.Check, residuals [3]float64) candidate {
 		best.Bound = current.Bound
 	}
 
-	progress := problem.Progress{
+	m.note(problem.Progress{
 		Iteration: m.Order.Done, Stage: stage.Name, Objective: shown.Objective, LowerBound: shown.Bound,
 		Gap: problem.Gap(shown.Objective, shown.Bound), MaxViolation: c.Violation, Sinks: c.Sinks, Residuals: residuals,
-	}
+	})
+	return current
+}
+
+func (m *Monitor) note(progress problem.Progress) {
 	if m.Progress != nil {
 		m.Progress(&progress)
 	}
 	m.History = append(m.History, progress)
-	return current
 }
 
 // routing collects the shares of the latest reports.

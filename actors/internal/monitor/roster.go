@@ -17,7 +17,7 @@ type roster struct {
 	addresses      []transport.Address // by index in net, rising
 	bridges        map[int][]transport.Address
 	lostNeighbours map[int][]transport.Address
-	step           float64
+	step, epsilon  float64
 }
 
 func newRoster(net *problem.Network, m problem.Model, lost []transport.Address) (r roster, err error) {
@@ -37,6 +37,7 @@ func newRoster(net *problem.Network, m problem.Model, lost []transport.Address) 
 		}
 	}
 	r.open, _ = r.model.Forced(r.net)
+	r.epsilon = r.model.Epsilon(r.net)
 	if local.SharesLevel(m) || m.TotalRate > 0 {
 		r.bridgeParts()
 	}

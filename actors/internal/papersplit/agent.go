@@ -90,11 +90,11 @@ func (a *agent) Begin(order *protocol.Order) {
 	if !order.NewStage {
 		return
 	}
-	if order.Keep {
-		a.kept = a.clone()
-	}
 	if order.Recall && a.kept != nil {
 		a.iterate = *a.kept.clone()
+	}
+	if order.Keep {
+		a.kept = a.clone()
 	}
 	a.Schedule = schedule{}
 	a.role.open(order)

@@ -43,7 +43,7 @@ func NewBuilder(net *problem.Network, m problem.Model, node int, settings Settin
 
 		var s *source
 		if net.IsSink(node) {
-			a.iterate, a.role = newIterate(len(a.links), 0), newSink(a)
+			a.iterate, a.role = newIterate(len(a.links), 0), newSink(a, net.Nodes[node].SiteCost(), setup.Epsilon)
 		} else {
 			s = newSource(a, local.NewTerms(net.Nodes[node], a.links, m, net.Samples, setup.Sources))
 			a.iterate, a.role = newIterate(len(a.links), a.form.size()), s

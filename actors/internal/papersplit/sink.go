@@ -9,13 +9,16 @@ import (
 // closed form for each. It sets its own price.
 type sink struct {
 	*agent
-	reward float64
+	reward         float64
+	kappa, epsilon float64 // of its site; of reweighting
 }
 
-func newSink(a *agent) *sink { return &sink{a, local.Reward(a.model, a.samples)} }
+func newSink(a *agent, siteCost, epsilon float64) *sink {
+	return &sink{a, local.Reward(a.model, a.samples), a.model.Kappa * siteCost, epsilon}
+}
 
 func (s *sink) open(order *protocol.Order) {
-	s.Sink.Reprice(order.Pricing, s.model.Kappa)
+	s.Sink.Reprice(order.Pricing, s.kappa, s.epsilon)
 	if s.Sink.Closed {
 		clear(s.Shares)
 		clear(s.Proposals)

@@ -27,7 +27,7 @@ type iterate struct {
 
 	Tuning   tuning
 	Schedule schedule
-	Sink     protocol.Tariff
+	Sink     protocol.SinkPrice
 	Witness  local.WitnessMemory
 }
 

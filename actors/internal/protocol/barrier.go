@@ -11,6 +11,8 @@ import (
 type Peer struct {
 	Address transport.Address
 	Width   int // the most values that go either way in one exchange
+	// FormerWidth is its width in a checkpoint of format 1, where that was less.
+	FormerWidth int
 }
 
 // Direct is the flag barrier of the paper's appendix C, between peers that hear
@@ -21,25 +23,31 @@ type Peer struct {
 // one flag ahead or behind. Hence two buffers suffice for what arrives, and the
 // previous flag's values for a peer that lags. A peer that restarts goes back to
 // the start of the leg, so values are kept for that long.
+//
+// Two peers may both sit out some exchanges: see [Absent]. Then one can be many flags
+// ahead, but still only by one exchange that they share, so a third buffer suffices.
 type Direct struct {
 	post    *Post
 	peers   []directPeer
 	flag    uint32
-	in      [2][]float64 // by the flag's parity, as is missing
-	missing [2]int
-	sent    []Sent // for the flags up to the current one
+	in      [2][]float64 // by the flag's parity
+	missing int          // peers whose values for the current flag are not in
+	sent    []Sent       // for the flags up to the current one
+	later   []float64    // for flags beyond the next
+	widths  []Peer
 }
 
 type directPeer struct {
 	address      transport.Address
 	start, width int32
 	heard        [2]uint32 // the latest flags, by parity
+	later        uint32    // the flag of its values in Direct.later
 }
 
 // NewDirect returns a barrier among peers, sorted by address, whose first flag
 // is first.
 func NewDirect(peers []Peer, first uint32, post *Post) *Direct {
-	b := &Direct{post: post, peers: make([]directPeer, len(peers))}
+	b := &Direct{post: post, peers: make([]directPeer, len(peers)), widths: peers}
 	size := 0
 	for i, p := range peers {
 		b.peers[i] = directPeer{address: p.Address, start: int32(size), width: int32(p.Width)}
@@ -71,7 +79,6 @@ func (b *Direct) Buffers() (in, out []float64) {
 
 // Publish implements [Barrier].
 func (b *Direct) Publish(round *Round, ask bool) {
-	b.missing[b.flag&1] = len(b.peers) // this buffer now awaits the flag after next
 	b.flag++
 	if !b.post.Replayable {
 		b.sent = b.sent[:0]
@@ -83,7 +90,18 @@ func (b *Direct) Publish(round *Round, ask bool) {
 	if ask {
 		kind = KindAsk
 	}
-	for i := range b.peers {
+	for i, length := range round.Lengths {
+		if length == Absent {
+			continue
+		}
+		switch p, parity := &b.peers[i], b.flag&1; b.flag {
+		case p.heard[parity]:
+		case p.later:
+			p.heard[parity] = b.flag
+			copy(b.in[parity][p.start:][:p.width], b.later[p.start:])
+		default:
+			b.missing++
+		}
 		b.prepare(i, kind, b.flag, current)
 		b.post.Send()
 	}
@@ -103,18 +121,34 @@ func (b *Direct) Accept(m *transport.Message) {
 		return
 	}
 	p, parity := &b.peers[i], m.Flag&1
-	if (m.Flag == b.flag || m.Flag == b.flag+1) && p.heard[parity] != m.Flag {
+	switch ahead := int32(m.Flag - b.flag); {
+	case ahead > 1:
+		if b.later == nil {
+			b.later = make([]float64, len(b.in[0]))
+		}
+		p.later = m.Flag
+		copy(b.later[p.start:], m.Values)
+	case ahead >= 0 && p.heard[parity] != m.Flag:
+		if ahead == 0 && b.awaits(i) {
+			b.missing--
+		}
 		p.heard[parity] = m.Flag
 		into := b.in[parity][p.start:][:len(m.Values)]
 		for j, v := range m.Values { //nolint:staticcheck // too short for copy to pay
 			into[j] = v
 		}
-		b.missing[parity]--
 	}
 	if age := b.flag - m.Flag; m.Kind == KindAsk && age < uint32(len(b.sent)) {
-		b.prepare(i, KindValues, m.Flag, &b.sent[len(b.sent)-1-int(age)])
-		b.post.Repeat()
+		if sent := &b.sent[len(b.sent)-1-int(age)]; sent.Round.Lengths[i] != Absent {
+			b.prepare(i, KindValues, m.Flag, sent)
+			b.post.Repeat()
+		}
 	}
+}
+
+// awaits reports whether the current exchange lacks a peer's values.
+func (b *Direct) awaits(peer int) bool {
+	return b.missing > 0 && b.peers[peer].heard[b.flag&1] != b.flag && b.sent[len(b.sent)-1].Round.Lengths[peer] != Absent
 }
 
 func (b *Direct) find(address transport.Address) int {
@@ -135,15 +169,17 @@ func (b *Direct) find(address transport.Address) int {
 }
 
 // Complete implements [Barrier].
-func (b *Direct) Complete() bool { return b.missing[b.flag&1] == 0 }
+func (b *Direct) Complete() bool { return b.missing == 0 }
 
 // Ahead implements [Barrier].
-func (b *Direct) Ahead() bool { return b.missing[(b.flag+1)&1] < len(b.peers) }
+func (b *Direct) Ahead() bool {
+	return slices.ContainsFunc(b.peers, func(p directPeer) bool { return p.heard[(b.flag+1)&1] == b.flag+1 })
+}
 
 // Ask implements [Barrier].
 func (b *Direct) Ask() {
-	for i, p := range b.peers {
-		if p.heard[b.flag&1] != b.flag {
+	for i := range b.peers {
+		if b.awaits(i) {
 			b.prepare(i, KindAsk, b.flag, &b.sent[len(b.sent)-1])
 			b.post.Repeat()
 		}
@@ -153,8 +189,8 @@ func (b *Direct) Ask() {
 // Status implements [Barrier].
 func (b *Direct) Status() Status {
 	status := Status{Flag: b.flag}
-	for _, p := range b.peers {
-		if p.heard[b.flag&1] != b.flag {
+	for i, p := range b.peers {
+		if b.awaits(i) {
 			status.Missing = append(status.Missing, p.address)
 		}
 	}
@@ -181,9 +217,22 @@ func (b *Direct) Save() History { return History{b.flag, b.sent}.Clone() }
 
 // Load implements [Barrier].
 func (b *Direct) Load(h History) {
-	b.flag, b.sent = h.Flag, h.Clone().Sent
-	b.missing[b.flag&1], b.missing[(b.flag+1)&1] = 0, len(b.peers)
+	b.flag, b.sent, b.missing = h.Flag, h.Clone().Sent, 0
 	for i := range b.peers {
-		b.peers[i].heard = [2]uint32{b.flag, b.flag}
+		b.peers[i].heard, b.peers[i].later = [2]uint32{b.flag, b.flag}, b.flag
 	}
+	for i, sent := range b.sent {
+		if len(sent.Values) != len(b.in[0]) {
+			b.sent[i].Values = b.widened(sent.Values)
+		}
+	}
+}
+
+// widened lays out values that were saved under the peers' former widths.
+func (b *Direct) widened(former []float64) []float64 {
+	values := make([]float64, len(b.in[0]))
+	for i, p := range b.peers {
+		former = former[copy(values[p.start:][:b.widths[i].FormerWidth], former):]
+	}
+	return values
 }

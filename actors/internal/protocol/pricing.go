@@ -1,6 +1,10 @@
 package protocol
 
-import "adalnet/problem"
+import (
+	"cmp"
+
+	"adalnet/problem"
+)
 
 // Pricing tells a sink how to price the time spent sending to it in a new stage.
 type Pricing uint8
@@ -16,27 +20,27 @@ const (
 // ClosedQuote stands for the price of a closed sink in a message.
 const ClosedQuote = -1
 
-// Tariff is what a sink remembers of its price, under either split.
-type Tariff struct {
+// SinkPrice is what a sink remembers of its price, under either split.
+type SinkPrice struct {
 	Price  float64 // of a unit of time
 	Closed bool
 	Load   float64 // at the last check
 }
 
-// Reprice sets the price for a new stage.
-func (t *Tariff) Reprice(p Pricing, kappa float64) {
+// Reprice sets the price for a new stage, at a site that costs kappa.
+func (t *SinkPrice) Reprice(p Pricing, kappa, epsilon float64) {
 	t.Price, t.Closed = 0, p == Closed
 	switch p {
 	case Flat:
 		t.Price = kappa
-	case Reweighted:
-		t.Price = kappa / (problem.ReweightEpsilon + t.Load)
+	case Reweighted: // a checkpoint of format 1 has no ε
+		t.Price = kappa / (cmp.Or(epsilon, problem.ReweightEpsilon) + t.Load)
 	default:
 	}
 }
 
 // Quote returns the price as the sink's sources are told it.
-func (t *Tariff) Quote() float64 {
+func (t *SinkPrice) Quote() float64 {
 	if t.Closed {
 		return ClosedQuote
 	}

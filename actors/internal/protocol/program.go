@@ -28,6 +28,10 @@ type Program interface {
 	Warm(state []byte) error
 }
 
+// Absent, as a length in a [Round] of a [Direct] barrier, says that the node and that
+// peer neither send to nor wait for each other. Both must say so.
+const Absent = -1
+
 // Round describes one exchange. It never changes once a program has returned it.
 type Round struct {
 	Lengths   []int32 // how many values go to each peer; for a [Relay], to all alike

@@ -1,6 +1,8 @@
 package protocol
 
 import (
+	"slices"
+
 	"adalnet/problem/local"
 	"adalnet/transport"
 )
@@ -10,6 +12,7 @@ import (
 type Report struct {
 	Risk      float64 // of a source, as are the next ones
 	Rate      float64
+	Inflow    float64
 	Violation float64
 	Penalty   float64 // the violation times its multipliers: what mending it may cost
 	Bound     float64 // its term of the lower bound
@@ -20,6 +23,16 @@ type Report struct {
 	RayTotal  float64
 	RayWeight float64 // the size of its multipliers in that proof; +Inf if it is infeasible alone
 
+	// Untapped is what Bound would rise by without the resting links; +Inf if the
+	// source cannot do without them.
+	Untapped float64
+	Binding  float64 // how many of its constraints have a price: the routes that it needs
+
+	// With [Order.Gains], its term of the bound for any set of sinks without prices is
+	// Sinkless less the largest of those sinks' Gains. Likewise for the ray.
+	Sinkless, RaySinkless float64
+	Gains                 []SinkGain
+
 	Load  float64 // of a sink: the time spent sending to it
 	Price float64 // ... what a unit of that costs
 	Gain  float64 // ... and, if closed, about the most that opening it could save
@@ -29,6 +42,12 @@ type Report struct {
 
 	Counts
 	Shares []Share // the links that leave a source and are used
+}
+
+// SinkGain is what a link into a sink takes from a source's terms. Neither is below 0.
+type SinkGain struct {
+	Sink          transport.Address
+	Gain, RayGain float64
 }
 
 // Counts are a node's totals since the run began. They are whole numbers.
@@ -42,12 +61,16 @@ type Share struct {
 	Share float64
 }
 
-func (r *Report) figures() [21]*float64 {
+// formerFigures is how many figures a report has in a checkpoint of format 1.
+const formerFigures = 21
+
+func (r *Report) figures() [formerFigures + 5]*float64 {
 	return [...]*float64{
 		&r.Risk, &r.Rate, &r.Violation, &r.Penalty, &r.Bound, &r.Level, &r.Total,
 		&r.Ray, &r.RayTotal, &r.RayWeight, &r.Load, &r.Price, &r.Gain,
 		&r.Residuals[0], &r.Residuals[1], &r.Residuals[2], &r.Overflow,
 		&r.Messages, &r.Bytes, &r.Retransmissions, &r.Restarts,
+		&r.Inflow, &r.Untapped, &r.Binding, &r.Sinkless, &r.RaySinkless,
 	}
 }
 
@@ -56,26 +79,46 @@ func (r *Report) Append(values []float64) []float64 {
 	for _, figure := range r.figures() {
 		values = append(values, *figure)
 	}
+	values = append(values, float64(len(r.Gains)))
+	for _, g := range r.Gains {
+		values = append(values, float64(g.Sink), g.Gain, g.RayGain)
+	}
 	for _, s := range r.Shares {
 		values = append(values, float64(s.To), s.Share)
 	}
 	return values
 }
 
-// Parse is the inverse of [Report.Append]. It reuses r.Shares.
+// Parse is the inverse of [Report.Append]. It reuses r.Gains and r.Shares.
 func (r *Report) Parse(values []float64) (ok bool) {
 	figures := r.figures()
-	if len(values) < len(figures) || (len(values)-len(figures))%2 != 0 {
+	if len(values) <= len(figures) {
+		return false
+	}
+	gains, v := values[len(figures)], values[len(figures)+1:]
+	if !(gains >= 0 && 3*gains <= float64(len(v))) || (len(v)-3*int(gains))%2 != 0 {
 		return false
 	}
 	for i, figure := range figures {
 		*figure = values[i]
 	}
-	r.Shares = r.Shares[:0]
-	for v := values[len(figures):]; len(v) > 0; v = v[2:] {
+	for r.Gains = r.Gains[:0]; len(r.Gains) < int(gains); v = v[3:] {
+		r.Gains = append(r.Gains, SinkGain{transport.Address(v[0]), v[1], v[2]})
+	}
+	for r.Shares = r.Shares[:0]; len(v) > 0; v = v[2:] {
 		r.Shares = append(r.Shares, Share{transport.Address(v[0]), v[1]})
 	}
 	return true
+}
+
+// UpgradeReport returns the values of a report from a checkpoint of format 1 as they
+// are laid out now. It has no gains, and the figures that it lacks are 0.
+func UpgradeReport(values []float64) []float64 {
+	if len(values) < formerFigures {
+		return values
+	}
+	added := len(new(Report).figures()) + 1 - formerFigures
+	return slices.Insert(values, formerFigures, make([]float64, added)...)
 }
 
 // Refusal says why a node cannot follow an order.
@@ -115,6 +158,11 @@ func ParseStatus(v []float64) (s Status, ok bool) {
 // witness that has considered every link that leaves it.
 func (r *Report) Certify(terms *local.Terms, shares []float64, w *local.Witness) {
 	r.Rate, r.Risk, r.Violation = terms.Assess(shares)
+	for l, link := range terms.Links {
+		if !link.Out {
+			r.Inflow += shares[l] * link.Mean
+		}
+	}
 	r.Penalty = r.Violation * w.ViolationPrice
 	r.Bound, r.Level, r.Total = w.Bound(), w.Multipliers.Level, w.Multipliers.Total
 	r.Ray, r.RayTotal, r.RayWeight = w.Ray(), w.RayTotal, w.RayWeight

@@ -10,25 +10,43 @@ import (
 	"adalnet/problem"
 )
 
-// Check is the network's figures at the end of a leg.
+// Check is the network's figures at the end of a leg. Where the stage has regions, only
+// Iterations, Reports and what describes the problem mean anything.
 type Check struct {
 	Iterations int     // of the stage so far
 	Value      float64 // risk − σ·utility
 	Paid       float64 // what the stage's prices charge for the time spent on sinks
 	Bound      float64 // the stage's best lower bound on Value + Paid
+	OwnBound   float64 // the bound of this check's multipliers
+	Untapped   float64 // what that would rise by, were the resting links not there
 	Violation  float64
+	Unmet      float64 // the largest of [Check.UnmetAt], and the violation in units
 	Penalty    float64 // what mending the violations may add to the objective
 	Infeasible bool    // the stage is proven infeasible
 	Ray        float64 // ... by this much, beyond rounding
 	Sinks      int     // how many receive anything or are forced open
+	Installed  float64 // what those cost: κ times their site costs
 	LeastRate  float64 // of any source
+
+	Net        *problem.Network
+	Tau        float64
 	Unit       float64 // see [Unit]
+	LeastScale float64 // see [problem.Model.ObjectiveScale]
 	Grid       float64 // the step to which iterates are rounded, or 0
 
 	Reports []protocol.Report // by node index; valid during the call only
 }
 
-// Unit is what a tolerance is a fraction of: 1, or less where all demands are so
+// UnmetAt is how far a source is from being served, in the units of the tolerance.
+func (c *Check) UnmetAt(source int) float64 {
+	r := &c.Reports[source]
+	return max(r.Violation/c.Unit, problem.Starvation(c.Net.Nodes[source], c.Tau, r.Rate, r.Inflow))
+}
+
+// Scale is what an error in an objective is measured against.
+func (c *Check) Scale(objective float64) float64 { return max(c.LeastScale, math.Abs(objective)) }
+
+// Unit is what a violation is measured against: 1, or less where all demands are so
 // small that sending nothing would pass for meeting them.
 func Unit(net *problem.Network, m problem.Model) float64 {
 	largest := 0.0
@@ -41,36 +59,18 @@ func Unit(net *problem.Network, m problem.Model) float64 {
 	return min(1, max(1e-6, 10*largest))
 }
 
-// Error is the larger of the violation and the gap, with fixed added to both
+// Error is the larger of what is unmet and the relative gap, with fixed added to both
 // objective and bound. A violation can push the objective below the optimum, so
 // the gap spans the objective with its penalty too.
 func (c *Check) Error(fixed float64) float64 {
 	objective, bound := c.Value+c.Paid+fixed, c.Bound+fixed
 	mended := objective + c.Penalty
 	span := max(mended, bound) - min(objective, bound)
-	worst := max(c.Violation/c.Unit, span/max(c.Unit, min(math.Abs(objective), math.Abs(mended))))
+	worst := max(c.Unmet, span/min(c.Scale(objective), c.Scale(mended)))
 	if math.IsNaN(worst) {
 		return math.Inf(1)
 	}
 	return worst
-}
-
-// Stage is one convex problem.
-type Stage struct {
-	Name    string
-	Pricing []protocol.Pricing // by node index; Free at a source
-	Keep    bool               // the nodes first remember their iterates
-	Recall  bool               // the nodes first go back to those remembered
-}
-
-// Priced reports whether any sink has a price.
-func (s *Stage) Priced() bool {
-	for _, p := range s.Pricing {
-		if p == protocol.Flat || p == protocol.Reweighted {
-			return true
-		}
-	}
-	return false
 }
 
 // Verdict is what a check leads to.
@@ -80,6 +80,7 @@ type Verdict uint8
 const (
 	GoOn       Verdict = iota
 	Solved             // the routing of this check is the answer
+	Unthinned          // the answer is the routing that was proven before thinning began
 	Infeasible         // the whole problem is proven infeasible
 	GiveUp             // no answer was found, and none is ruled out
 )
@@ -89,6 +90,7 @@ type Decision struct {
 	Verdict    Verdict
 	Stage      *Stage // under GoOn, a stage to start; nil stays in this one
 	Iterations int    // under GoOn, how many to run before the next check
+	Widen      bool   // ... and whether to bring in the resting links that pay
 	Note       string // for the user
 	// Unserved, under Infeasible, replaces the sources in the proof of this check.
 	Unserved []problem.Unserved

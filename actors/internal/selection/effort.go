@@ -1,5 +1,7 @@
 package selection
 
+import "adalnet/problem"
+
 // Effort says how long a search goes on.
 type Effort uint8
 
@@ -15,6 +17,10 @@ const (
 type Search struct {
 	Effort Effort
 	From   []string // the ids of a set to start from, if any
+
+	Routes problem.Routes
+	// Textbook keeps the nodes on all their links, with no survey and no thinning.
+	Textbook bool
 }
 
 // named returns the forced sinks, and those of the given ids that may be open.

@@ -16,11 +16,13 @@ const (
 	listing                  // sets within the cap are tried one after another
 	routing                  // the chosen set is solved to the tolerance
 	dusting                  // ... and again without the sinks that got next to nothing
+	airing                   // the routing is drawn to few routes
+	restoring                // ... and brought back within the tolerance
 )
 
 // name is what the user sees of a phase.
 func (f phase) name() string {
-	return [...]string{"l1", "reweight", "search", "search", "search", "route", "route"}[f]
+	return [...]string{"l1", "reweight", "search", "search", "search", "route", "route", "thin", "thin"}[f]
 }
 
 // Planner leads a run through its stages.
@@ -32,6 +34,8 @@ type Planner struct {
 	tolerance    float64
 	search       bool
 	from         []string
+	routes       problem.Routes
+	textbook     bool
 	forced, free sinkSet // the sinks that are open in any case, and those to decide on
 	most         int     // how many may be selected
 	atlas        *atlas  // made when first needed
@@ -53,11 +57,15 @@ type State struct {
 	Proofs  []proof
 	Listing listingState
 	Final   finalState
+
+	Surveyed surveyed
+	Thin     thinState
 }
 
 // NewPlanner returns a planner for a valid model.
 func NewPlanner(net *problem.Network, m problem.Model, tolerance float64, search Search) *Planner {
 	p := &Planner{net: net, model: m, tolerance: tolerance, search: search.Effort != NoSearch, from: search.From, most: len(net.Sinks())}
+	p.routes, p.textbook = search.Routes, search.Textbook
 	var closed []bool
 	p.forced, closed = m.Forced(net)
 	p.free = make(sinkSet, len(net.Nodes))
@@ -71,7 +79,9 @@ func NewPlanner(net *problem.Network, m problem.Model, tolerance float64, search
 }
 
 // Start returns the first stage.
-func (p *Planner) Start() Decision {
+func (p *Planner) Start() Decision { return p.planLinks(p.start(), nil) }
+
+func (p *Planner) start() Decision {
 	p.State = State{}
 	all := p.forced.with(p.free.members()...)
 	switch {
@@ -113,7 +123,7 @@ func (p *Planner) Next(c *Check) Decision {
 	if p.Pace == 0 && p.errorOf(c) <= closeError {
 		p.Pace = c.Iterations
 	}
-	if c.Infeasible {
+	if c.Infeasible && !p.Stage.Thinning {
 		if p.free.without(p.Open.members()...).size() == 0 {
 			return Decision{Verdict: Infeasible}
 		}
@@ -124,7 +134,7 @@ func (p *Planner) Next(c *Check) Decision {
 	if d.Stage != nil {
 		p.Spent += c.Iterations
 	}
-	return d
+	return p.planLinks(d, c)
 }
 
 func (p *Planner) decide(c *Check) Decision {
@@ -141,20 +151,33 @@ func (p *Planner) decide(c *Check) Decision {
 		return p.finish(c)
 	case dusting:
 		return p.finishDusted(c)
+	case airing, restoring:
+		return p.thin(c)
 	default:
 		if distance := p.distance(c); distance > 1 {
 			return goOn(c, distance)
 		}
-		return Decision{Verdict: Solved}
+		return p.solved(c)
 	}
 }
 
 // errorOf is the error of a check on the objective of its stage.
-func (p *Planner) errorOf(c *Check) float64 {
-	if p.Phase == convex || p.Phase == reweighting {
-		return c.Error(0)
+func (p *Planner) errorOf(c *Check) float64 { return c.Error(p.fixedCost(c)) }
+
+// fixedCost is the part of a stage's objective that the nodes do not see.
+func (p *Planner) fixedCost(c *Check) float64 {
+	if p.model.Select == problem.L1 || p.Phase == reweighting {
+		return 0
 	}
-	return c.Error(p.model.Kappa * float64(c.Sinks))
+	return c.Installed
+}
+
+// convexPricing is the pricing under which the answer is proven.
+func (p *Planner) convexPricing() protocol.Pricing {
+	if p.model.Select == problem.L1 {
+		return protocol.Flat
+	}
+	return protocol.Free
 }
 
 // distance is at most 1 once a check is within the user's tolerance. The margin

@@ -2,7 +2,6 @@ package selection
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"adalnet/actors/internal/protocol"
@@ -36,7 +35,7 @@ func (p *Planner) finish(c *Check) Decision {
 	}
 	f := &p.Final
 	if f.Dust = p.dust(c); len(f.Dust) == 0 {
-		return Decision{Verdict: Solved}
+		return p.solved(c)
 	}
 	f.Cost, f.Length = p.cost(c, c.Sinks), max(f.Length, c.Iterations)
 	d := p.begin(dusting, p.used(c).without(f.Dust...), protocol.Free)
@@ -62,8 +61,8 @@ func (p *Planner) dust(c *Check) (dust []int) {
 // the tolerance.
 func (p *Planner) finishDusted(c *Check) Decision {
 	f := &p.Final
-	allowed := f.Cost + p.tolerance*max(c.Unit, math.Abs(f.Cost))
-	failed := c.Infeasible || c.Bound+p.model.Kappa*float64(c.Sinks) > allowed
+	allowed := f.Cost + p.tolerance*c.Scale(f.Cost)
+	failed := c.Infeasible || c.Bound+c.Installed > allowed
 	switch distance := p.distance(c); {
 	case !failed && distance <= 1:
 		p.Phase = routing
@@ -84,7 +83,7 @@ func (p *Planner) finishDusted(c *Check) Decision {
 // no proof of infeasibility comes. On a grid a violation may stay for any set.
 func (p *Planner) overloaded(c *Check) bool {
 	const patience, least = 1000, 1e-6
-	return c.Violation > max(min(p.tolerance, searchTolerance)*c.Unit, least*c.Unit, gridSteps*c.Grid) &&
+	return c.Unmet > max(min(p.tolerance, searchTolerance), least, gridSteps*c.Grid/c.Unit) &&
 		p.Headway.stuck(c, max(patience, 10*p.Pace)) && len(p.closedByGain(c)) > 0
 }
 

@@ -59,7 +59,7 @@ func (p *Planner) serves(c *Check) bool {
 	if p.Search.Strict {
 		allowed = min(allowed, p.tolerance)
 	}
-	return !c.Infeasible && c.Violation <= allowed*c.Unit && !math.IsInf(c.Value, 1)
+	return !c.Infeasible && c.Unmet <= allowed && !math.IsInf(c.Value, 1)
 }
 
 // patience is the most iterations that a trial is given.

@@ -159,7 +159,7 @@ func (s *Solver) Solve(centre, x []float64) error {
 	// infeasible through rounding. A looser tolerance then gets past them.
 	for s.tolerance = feasibilityTol * largest; !s.optimise(centre); {
 		tolerance := s.tolerance
-		if !s.feasible(x) {
+		if !s.feasible(centre, x) {
 			return ErrInfeasible
 		}
 		s.tolerance = 100 * tolerance
@@ -190,21 +190,20 @@ func (s *Solver) optimise(centre []float64) (bounded bool) {
 	return true
 }
 
-// feasible decides whether any point meets the constraints. That depends on neither
-// centre nor gives, so it takes the best conditioned. It overwrites scratch and
+// feasible decides whether any point meets the constraints. That depends only on the
+// variables that are held, so it takes the best conditioned gives. It overwrites scratch and
 // leaves the solver reset.
-func (s *Solver) feasible(scratch []float64) bool {
+func (s *Solver) feasible(centre, scratch []float64) bool {
 	const tolerance = 1e-9
 	gives := s.spare
 	copy(gives, s.give)
 	for l, give := range gives {
-		if give > 0 {
-			s.give[l] = 1
+		if scratch[l] = centre[l]; give > 0 {
+			s.give[l], scratch[l] = 1, 0
 		}
 	}
 	s.Reset()
 	s.tolerance = tolerance
-	clear(scratch)
 	feasible := s.optimise(scratch)
 	copy(s.give, gives)
 	s.Reset()
@@ -220,10 +219,6 @@ func (s *Solver) Weights(visit func(sample int, weight float64)) {
 			}
 		}
 	}
-	s.uncappedWeights(visit)
-}
-
-func (s *Solver) uncappedWeights(visit func(sample int, weight float64)) {
 	for _, a := range s.active {
 		if a.row < s.slack() && a.weight > 0 {
 			visit(a.row, min(a.weight, s.Cap))
@@ -242,21 +237,4 @@ func (s *Solver) Multiplier(constraint int) float64 {
 		}
 	}
 	return 0
-}
-
-// Force writes, for each column, Σ y_n·(its coefficient in sample n), and returns Σ y_n.
-func (s *Solver) Force(into []float64) (spent float64) {
-	clear(into)
-	if s.capped > 0 {
-		addScaled(into, s.Cap, s.cappedSum)
-		spent = s.Cap * float64(s.capped)
-	}
-	s.uncappedWeights(func(n int, weight float64) {
-		spent += weight
-		for l := range s.Columns {
-			c := &s.Columns[l]
-			into[l] += weight * c.Sign * (c.Rates[n] - c.Shift)
-		}
-	})
-	return spent
 }
