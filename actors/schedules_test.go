@@ -194,10 +194,10 @@ func (b forgetful) Accept(m *transport.Message) {
 	b.Barrier.Accept(m)
 }
 
-// hasty does not wait for its peers at flag 3.
+// hasty does not wait for its peers at flag 1.
 type hasty struct{ protocol.Barrier }
 
-func (b hasty) Complete() bool { return b.Flag() == 3 || b.Barrier.Complete() }
+func (b hasty) Complete() bool { return b.Flag() == 1 || b.Barrier.Complete() }
 
 // sloppy reads repeated values in single precision.
 type sloppy struct{ protocol.Barrier }
@@ -212,12 +212,15 @@ func (b sloppy) Accept(m *transport.Message) {
 	b.Barrier.Accept(m)
 }
 
+// brokenBarriers are by the symptom that gives them away.
+var brokenBarriers = map[string]func(protocol.Barrier) protocol.Barrier{
+	"deadlock":       func(b protocol.Barrier) protocol.Barrier { return forgetful{b} },
+	"flags apart":    func(b protocol.Barrier) protocol.Barrier { return hasty{b} },
+	"results differ": func(b protocol.Barrier) protocol.Barrier { return sloppy{b} },
+}
+
 func TestFaultSchedulesCatchABrokenProtocol(t *testing.T) {
-	for symptom, broken := range map[string]func(protocol.Barrier) protocol.Barrier{
-		"deadlock":       func(b protocol.Barrier) protocol.Barrier { return forgetful{b} },
-		"flags apart":    func(b protocol.Barrier) protocol.Barrier { return hasty{b} },
-		"results differ": func(b protocol.Barrier) protocol.Barrier { return sloppy{b} },
-	} {
+	for symptom, broken := range brokenBarriers {
 		for _, split := range bothSplits {
 			t.Run(fmt.Sprint(split, " ", symptom), func(t *testing.T) {
 				trials := []*trial{newTrial(t, split, 0), newTrial(t, split, 1), newTrial(t, split, 2), newTrial(t, split, 3)}
