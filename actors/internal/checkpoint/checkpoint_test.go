@@ -69,7 +69,7 @@ func TestIntactFilesThatDoNotFitAreRefused(t *testing.T) {
 	}
 	folder := open(t, t.TempDir())
 	for cause, data := range map[string][]byte{
-		"has format 2":      sealed(2, Identity{1}, "\x80"),
+		"has format 3":      sealed(3, Identity{1}, "\x80"),
 		"another problem":   sealed(1, Identity{2}, "\x80"),
 		"has 0 nodes":       sealed(1, Identity{1}, "\x80"),
 		"cannot be decoded": sealed(1, Identity{1}, "\x81\xa5Nodes\xdd\x7f\xff\xff\xff"),
