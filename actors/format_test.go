@@ -23,7 +23,7 @@ func TestCheckpointsOfFormat1StillResume(t *testing.T) {
 			if _, err := os.Stat(stored); err != nil && *writeCheckpoints {
 				converged(t, diamond(t), m, actors.Options{Split: split, Checkpoint: stored, CheckEvery: 4})
 			}
-			options := actors.Options{Split: split, Checkpoint: t.TempDir(), Resume: true, CheckEvery: 4}
+			options := actors.Options{Split: split, Checkpoint: t.TempDir(), Resume: true, CheckEvery: 4, Routes: problem.AnyRoutes}
 			if err := os.CopyFS(options.Checkpoint, os.DirFS(stored)); err != nil {
 				t.Fatal(err)
 			}

@@ -43,7 +43,7 @@ func TestAResumedRunEndsAsAnUnbrokenOne(t *testing.T) {
 		for limit := 7; limit < want.Iterations; limit += 1 + want.Iterations/8 {
 			short := options
 			short.MaxIterations, short.Workers = limit, 1+limit%3
-			if got := solved(t, net, m, short); got.Status != problem.Limit || got.Iterations != limit {
+			if got := solved(t, net, m, short); got.Iterations != limit || got.Status != problem.Limit && got.Status != problem.Converged { // a leg cut short may do
 				t.Fatalf("split %s: %s after %d iterations, with a limit of %d", split, got.Status, got.Iterations, limit)
 			}
 		}

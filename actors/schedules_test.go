@@ -114,15 +114,19 @@ func (c *trial) run(ctx context.Context, seed uint64) error {
 	// A restarted node falls back, but repeats only what it has done before. So the
 	// rule is on the highest flag that each node has reached.
 	highest := make([]uint32, len(c.net.Nodes))
+	everyFlag := options.Split == actors.PaperSplit // else two neighbours share only some exchanges
 	got, err := actors.Simulate(ctx, c.net, c.model, options, func(d actors.Delivery) {
 		node := int(d.Message.To)
+		if m := d.Message; !everyFlag && m.Kind <= protocol.KindAsk && highest[m.From] > m.Flag && max(highest[node], d.Flags[node]) < m.Flag {
+			stop(fmt.Errorf("flags apart: node %d has passed %d without its neighbour %d", m.From, m.Flag, node))
+		}
 		if d.Message.To == transport.Monitor || d.Flags[node] <= highest[node] {
 			return
 		}
 		highest[node] = d.Flags[node]
 		for _, l := range slices.Concat(c.net.Out(node), c.net.In(node)) {
 			link := c.net.Links[l]
-			if peer := link.From + link.To - node; c.net.MeanRate(l) > 0 && highest[node] > highest[peer]+1 {
+			if peer := link.From + link.To - node; everyFlag && c.net.MeanRate(l) > 0 && highest[node] > highest[peer]+1 {
 				stop(fmt.Errorf("flags apart: node %d is at %d and its neighbour %d at %d", node, highest[node], peer, highest[peer]))
 			}
 		}

@@ -91,30 +91,28 @@ func newScale(m problem.Model, samples int, priced bool) scale {
 
 // gauge is the size of a source's shares and prices at the last check. A good penalty is
 // a price per unit of share, and both vary by orders of magnitude within one network.
-type gauge struct{ Share, Price float64 }
-
-// firstGauge guesses a source's gauge.
-func (s scale) firstGauge(demand float64, rewarded bool) gauge {
-	g := gauge{3 * demand, 0.7 * (s.perFlow + s.perTime)}
-	if rewarded {
-		g.Share = 0.5
-	}
-	return g
+type gauge struct {
+	Share float64 // the time that it sends
+	Price float64 // of a unit more of flow
 }
 
-// stiffness is what a source would have the penalties of its links multiplied by.
-func (s scale) stiffness(g gauge, air float64) float64 {
+// price is what a unit of flow is expected to cost at a source with the given best rate.
+func (s scale) price(rate float64) float64 { return s.perFlow + s.perTime/rate }
+
+// stiffness is what a source would have the penalties of its links multiplied by. rate
+// is that of its best link.
+func (s scale) stiffness(g gauge, rate, air float64) float64 {
 	const gain = 0.55
 	// Where there is no risk the prices vanish, or fall to what time costs.
-	least := 0.3 * (s.perFlow + s.perTime)
+	least := 0.3 * s.price(rate)
 	switch {
 	case air > 0:
-		least = 15 * air
+		least = 15 * air / rate
 	case s.perTime > 0:
-		least = min(least, 10*s.perTime)
+		least = min(least, 10*s.perTime/rate)
 	}
 	root := math.Sqrt(g.Share) // its power of ¾ suits better than the share itself
-	return gain * (least + g.Price) / (s.perFlow + s.perTime) / (root * math.Sqrt(root))
+	return gain * (least + g.Price) / s.price(rate) / (root * math.Sqrt(root))
 }
 
 // link returns the base penalty of a link. A sink accepts any share at its price,

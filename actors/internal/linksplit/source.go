@@ -50,13 +50,21 @@ func (s *source) greeting() greeting {
 	if s.order.NewStage {
 		air = s.order.Air
 	}
-	expected, demand := newScale(s.model, s.samples, s.order.Priced), max(s.terms.Demand(), s.epsilon)
+	rate := local.Faint
+	for _, link := range s.links {
+		if link.Out {
+			rate = max(rate, link.Mean)
+		}
+	}
+	expected, needed := newScale(s.model, s.samples, s.order.Priced), max(s.terms.Demand(), s.epsilon)/rate
 	g := s.gauge
 	if g.Share == 0 { // before the first check
-		g = expected.firstGauge(demand, s.rewarded())
+		if g = (gauge{3 * needed, 0.7 * expected.price(rate)}); s.rewarded() {
+			g.Share = 0.5
+		}
 	}
-	g.Share = min(1, max(g.Share, demand))
-	return greeting{stiffness: expected.stiffness(g, air)}
+	g.Share = min(1, max(g.Share, needed))
+	return greeting{stiffness: expected.stiffness(g, rate, air)}
 }
 
 // rewarded reports whether the model pays for rate beyond the demands.
