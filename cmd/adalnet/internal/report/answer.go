@@ -97,7 +97,7 @@ func (s solution) obstacle() string {
 	for _, u := range s.Unserved {
 		names = append(names, u.Source)
 	}
-	if len(names) > 0 {
+	if len(names) > 0 && (s.Advice == nil || len(s.Advice.Bottleneck) == 0) { // which the remedy names
 		text += fmt.Sprintf(" The cause lies with %s.", List(names, 8))
 	}
 	return text

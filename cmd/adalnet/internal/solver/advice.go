@@ -92,7 +92,8 @@ func (a adviser) serves(ctx context.Context, m problem.Model, load float64) bool
 }
 
 // sinksToReopen returns closed sinks that serve the request's load, or nearly as much
-// as all of them can, and that load as a factor on the scenario's rates. None is spare.
+// as all of them can, and that load as a factor on the scenario's rates. Given time,
+// it leaves none in that is not needed.
 func (a adviser) sinksToReopen(ctx context.Context, boundAsItIs float64) (needed []string, load float64) {
 	if len(a.Model.Closed) == 0 {
 		return nil, 0

@@ -24,7 +24,7 @@ func (p *page) sinks(net *problem.Network, r *problem.Result) {
 	for _, share := range r.Routing {
 		senders[share.To]++
 	}
-	rows := []row{{title, "load", "senders"}}
+	rows := []row{{title, "receives", "senders"}}
 	for _, sink := range selected {
 		rows = append(rows, row{"  " + name(sink.ID), rate(sink.Inflow), fmt.Sprint(senders[sink.ID])})
 	}
