@@ -72,6 +72,9 @@ type run struct {
 	best  candidate
 	bound float64 // on the objective of the model, as its result defines it
 
+	maxNodes int // of each of CBC's trees; 0 for no limit
+	nodes    int // of all its trees so far
+
 	runs    int
 	history []problem.Progress
 	notes   []string

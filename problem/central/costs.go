@@ -128,7 +128,7 @@ func (f *formulation) chargeSinks(price float64) {
 		})
 	}
 	if f.model.MaxSinks > 0 {
-		f.AddRow("sinks", count, lp.AtMost, float64(f.model.MaxSinks-len(f.model.Open)))
+		f.spanning = append(f.spanning, f.AddRow("sinks", count, lp.AtMost, float64(f.model.MaxSinks-len(f.model.Open))))
 	}
 	f.addConstant("open_sinks", forced)
 }
@@ -138,15 +138,32 @@ func (f *formulation) installed(node int, values []float64) bool {
 	return f.install == nil || f.install[node] == absent || values[f.install[node]] > 10*f.precision
 }
 
-// fixSinks fixes every z at its value in a solution, and returns how to free them.
-func (f *formulation) fixSinks(values []float64) (free func()) {
-	each := func(set func(z int)) {
-		for _, z := range f.install {
-			if z != absent {
-				set(z)
-			}
+// installedIn returns [formulation.installed] by node index.
+func (f *formulation) installedIn(values []float64) []bool {
+	choice := make([]bool, len(f.net.Nodes))
+	for _, j := range f.sinks {
+		choice[j] = !f.closed[j] && f.installed(j, values)
+	}
+	return choice
+}
+
+// eachInstall calls visit with every sink that has a column z.
+func (f *formulation) eachInstall(visit func(sink, z int)) {
+	for _, j := range f.sinks {
+		if f.install[j] != absent {
+			visit(j, f.install[j])
 		}
 	}
-	each(func(z int) { f.Columns[z].Lower, f.Columns[z].Upper = math.Round(values[z]), math.Round(values[z]) })
-	return func() { each(func(z int) { f.Columns[z].Lower, f.Columns[z].Upper = 0, 1 }) }
+}
+
+// fixSinks fixes every z, and returns how to free them.
+func (f *formulation) fixSinks(installed func(sink int) bool) (free func()) {
+	f.eachInstall(func(j, z int) {
+		if installed(j) {
+			f.Columns[z].Lower = 1
+		} else {
+			f.Columns[z].Upper = 0
+		}
+	})
+	return func() { f.eachInstall(func(_, z int) { f.Columns[z].Lower, f.Columns[z].Upper = 0, 1 }) }
 }

@@ -27,7 +27,8 @@ type formulation struct {
 	// sources and sinks are those whose constraints and costs it holds: all, or a region's.
 	sources, sinks []int
 
-	share []int // the column of T, by link
+	spanning []int // the rows that sum over all sources or sinks
+	share    []int // the column of T, by link
 	// All that follow are by node index.
 	rate      []int   // the column of r
 	demands   [][]int // the rows that a lower min_rate would ease
@@ -69,14 +70,19 @@ func newRegionConstraints(net *problem.Network, m problem.Model, nodes []int) *f
 		rates = append(rates, lp.Term{Column: f.rate[i], Weight: 1})
 	}
 	if m.TotalRate > 0 {
-		f.AddRow("total", rates, lp.AtMost, m.TotalRate)
+		f.spanning = append(f.spanning, f.AddRow("total", rates, lp.AtMost, m.TotalRate))
 	}
 	return f
 }
 
 // newFormulation returns the model without the cost of its sinks.
 func newFormulation(net *problem.Network, m problem.Model) *formulation {
-	f := newConstraints(net, m)
+	return newRegionFormulation(net, m, slices.Concat(net.Sources(), net.Sinks()))
+}
+
+// newRegionFormulation is [newFormulation] for the given nodes alone.
+func newRegionFormulation(net *problem.Network, m problem.Model, nodes []int) *formulation {
+	f := newRegionConstraints(net, m, nodes)
 	f.addRisk()
 	f.addUtility()
 	return f

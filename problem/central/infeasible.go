@@ -79,7 +79,6 @@ func (r *run) tooFewSinks(ctx context.Context, elastic *formulation) ([]problem.
 	if len(unserved) == 0 {
 		return nil, errUndecided
 	}
-	r.note("More sinks would serve every source.")
 	return unserved, nil
 }
 

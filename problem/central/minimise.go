@@ -17,6 +17,8 @@ const (
 	// cutMargin makes cutting planes go well inside the tolerance, since a small
 	// violation at a high price is a large error in the objective.
 	cutMargin = 100
+	// cutoffMargin keeps a known solution itself within CBC's cutoff.
+	cutoffMargin = 1e-4
 )
 
 // precision is how far cutting planes go.
@@ -72,18 +74,16 @@ func (r *run) relaxed(ctx context.Context, f *formulation, observe observer) (co
 func (r *run) mixed(ctx context.Context, f *formulation, cutoff float64, observe observer) ([]float64, error) {
 	var best []float64
 	var tried [][]bool
-	limits := coin.Limits{Gap: r.Tolerance / 2, Scale: r.model.ObjectiveScale(r.net, 0), Cutoff: cutoff}
+	limits := coin.Limits{Gap: r.Tolerance / 2, Scale: r.model.ObjectiveScale(r.net, 0), Cutoff: cutoff, Nodes: r.maxNodes}
 	for {
 		master, err := r.session.Branch(ctx, &f.Program, limits)
 		r.runs++
+		r.nodes += master.Nodes
 		observe(master.Values, master.Bound)
 		if err != nil || !f.curved() {
 			return master.Values, err
 		}
-		choice := make([]bool, len(f.net.Nodes))
-		for j := range choice {
-			choice[j] = f.installed(j, master.Values)
-		}
+		choice := f.installedIn(master.Values)
 		if slices.ContainsFunc(tried, func(t []bool) bool { return slices.Equal(t, choice) }) {
 			if best == nil { // CLP refused this choice, and CBC's tolerance let it pass
 				return nil, coin.ErrInfeasible
@@ -92,7 +92,7 @@ func (r *run) mixed(ctx context.Context, f *formulation, cutoff float64, observe
 		}
 		tried = append(tried, choice)
 
-		free := f.fixSinks(master.Values)
+		free := f.fixSinks(func(j int) bool { return choice[j] })
 		fixed, err := r.relaxed(ctx, f, func(values []float64, _ float64) { observe(values, master.Bound) })
 		free()
 		switch {
@@ -107,6 +107,18 @@ func (r *run) mixed(ctx context.Context, f *formulation, cutoff float64, observe
 			return best, nil
 		}
 	}
+}
+
+// beat is mixed for a program that is known to have a solution of the given cost,
+// which may be noCutoff.
+func (r *run) beat(ctx context.Context, f *formulation, known float64, observe observer) ([]float64, error) {
+	if known != noCutoff {
+		cutoff := known + cutoffMargin*r.model.ObjectiveScale(r.net, known)
+		if values, err := r.mixed(ctx, f, cutoff, observe); !errors.Is(err, coin.ErrInfeasible) {
+			return values, err
+		}
+	}
+	return r.mixed(ctx, f, noCutoff, observe)
 }
 
 // ignore is the observer of a program whose objective is not the model's.
@@ -143,7 +155,10 @@ func (r *run) trackRoutings(f *formulation, stage string) observer {
 }
 
 func (r *run) score(f *formulation, values []float64) candidate {
-	routing := f.routing(values)
+	return r.assess(f.routing(values))
+}
+
+func (r *run) assess(routing problem.Routing) candidate {
 	score := problem.Evaluate(r.net, r.model, routing)
 	return candidate{routing, score, max(score.MaxViolation, score.Starvation(r.net, r.model))}
 }

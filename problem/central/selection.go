@@ -2,21 +2,17 @@ package central
 
 import (
 	"context"
-	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"adalnet/problem"
-	"adalnet/problem/central/internal/coin"
 	"adalnet/problem/central/internal/lp"
 )
 
 const (
 	reweightSettled = 1e-3 // reweighting ends when no sink's time moves by more than this part of ε
 	maxReweightings = 30
-	// cutoffMargin keeps the known solution itself within CBC's cutoff.
-	cutoffMargin = 1e-4
 )
 
 // optimise leaves the model's solution in r.best and r.bound.
@@ -99,16 +95,13 @@ func (r *run) selectExactly(ctx context.Context) error {
 	if _, err := r.relaxed(ctx, f, r.track(f, "relax")); err != nil || !f.HasIntegers() {
 		return err
 	}
+	known := noCutoff
 	if r.best.violation <= r.precision() {
-		if r.gap(r.best.Objective, r.bound) <= r.Tolerance/2 {
+		if known = r.best.Objective; r.gap(known, r.bound) <= r.Tolerance/2 {
 			return nil
 		}
-		cutoff := r.best.Objective + cutoffMargin*r.model.ObjectiveScale(r.net, r.best.Objective)
-		if _, err := r.mixed(ctx, f, cutoff, r.track(f, "branch")); !errors.Is(err, coin.ErrInfeasible) {
-			return err
-		}
 	}
-	_, err := r.mixed(ctx, f, noCutoff, r.track(f, "branch"))
+	_, err := r.beat(ctx, f, known, r.track(f, "branch"))
 	return err
 }
 

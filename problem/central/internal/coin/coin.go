@@ -18,6 +18,9 @@ import (
 // ErrInfeasible is the error for a program that has no solution.
 var ErrInfeasible = errors.New("no solution meets the constraints")
 
+// ErrNodeLimit is the error for a search that reached [Limits.Nodes].
+var ErrNodeLimit = errors.New("the search reached its limit of nodes")
+
 // errDifficulties is wrapped by the error for a solver that gave up on its own rounding.
 var errDifficulties = errors.New("stopped on numerical difficulties")
 
@@ -43,6 +46,7 @@ type Solution struct {
 	Values []float64 // by column; nil if the solver was stopped before it had any
 	Prices []float64 // by row; from CLP only
 	Bound  float64   // on the optimum; from CBC only
+	Nodes  int       // of CBC's tree
 }
 
 // Session solves a series of programs in a temporary folder.
@@ -105,11 +109,14 @@ type Limits struct {
 	Gap, Scale float64
 	// Cutoff, which may be +Inf, makes solutions that cost as much count as infeasible.
 	Cutoff float64
+	// Nodes, if not 0, limits the size of the tree.
+	Nodes int
 }
 
 // Branch solves a mixed-integer program with CBC.
 //
-// When ctx ends it returns ctx's error, with the best solution that CBC had.
+// When ctx ends it returns ctx's error, and at the limit of nodes [ErrNodeLimit],
+// both with the best solution and bound that CBC had.
 func (s *Session) Branch(ctx context.Context, p *lp.Program, limits Limits) (Solution, error) {
 	ratio := min(limits.Gap, 1) / 2
 	increment := limits.Gap * limits.Scale / 10 // CBC prunes what cannot improve by this much, so its bound is off by as much
@@ -121,11 +128,15 @@ func (s *Session) Branch(ctx context.Context, p *lp.Program, limits Limits) (Sol
 		// With few binaries and many rows, plain branching from a good solution is several times faster.
 		args = append(args, "-cutoff", number(limits.Cutoff), "-cuts", "off", "-heuristics", "off", "-preprocess", "off")
 	}
+	if limits.Nodes > 0 {
+		args = append(args, "-maxNodes", strconv.Itoa(limits.Nodes))
+	}
 	if deadline, ok := ctx.Deadline(); ok { // CBC heeds a limit sooner than a signal
 		args = append(args, "-timeMode", "elapsed", "-seconds", number(max(0, time.Until(deadline).Seconds())))
 	}
 	solution, log, err := s.solve(ctx, cbc, p, append(args, "-solve"))
-	solution.Prices, solution.Bound = nil, math.Inf(-1)
+	nodes, _ := lastNumber(log, enumeratedNodes)
+	solution.Prices, solution.Bound, solution.Nodes = nil, math.Inf(-1), int(nodes)
 	if err == nil {
 		cost := p.Cost(solution.Values)
 		unexplored, stated := lastNumber(log, gapAtExit)
@@ -163,6 +174,11 @@ func (s *Session) solve(ctx context.Context, solver program, p *lp.Program, comm
 		return Solution{}, log, fmt.Errorf("%s %w", solver, errDifficulties)
 	case readErr != nil:
 		return Solution{}, log, solver.failure(fmt.Sprintf("left no readable solution (%v)", readErr), log)
+	case status.atLimit() && solver == cbc:
+		if status.fractional() {
+			solution = Solution{}
+		}
+		return solution, log, ErrNodeLimit
 	case !status.optimal():
 		return Solution{}, log, solver.failure(fmt.Sprintf("ended with %q", status), log)
 	}

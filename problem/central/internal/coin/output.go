@@ -22,6 +22,7 @@ type status string
 func (s status) optimal() bool      { return strings.HasPrefix(string(s), "Optimal") }
 func (s status) fractional() bool   { return strings.Contains(string(s), "no integer solution") }
 func (s status) difficulties() bool { return strings.Contains(string(s), "difficulties") }
+func (s status) atLimit() bool      { return strings.HasPrefix(string(s), "Stopped on iterations") }
 func (s status) infeasible() bool {
 	return strings.HasPrefix(string(s), "Infeasible") || strings.HasPrefix(string(s), "Integer infeasible")
 }
@@ -67,8 +68,9 @@ func decode(data []byte, rows, columns int) (Solution, error) {
 const printedPrecision = 1e-7
 
 var (
-	gapAtExit    = regexp.MustCompile(`Cbc0011I Exiting as integer gap of (\S+)`)
-	bestPossible = regexp.MustCompile(`(?:Cbc0005I|Cbc0010I) .*best possible ([^\s)]+)`)
+	gapAtExit       = regexp.MustCompile(`Cbc0011I Exiting as integer gap of (\S+)`)
+	enumeratedNodes = regexp.MustCompile(`Enumerated nodes: +(\d+)`)
+	bestPossible    = regexp.MustCompile(`(?:Cbc0005I|Cbc0010I) .*best possible ([^\s)]+)`)
 )
 
 // lastNumber returns the number in the last match of pattern.

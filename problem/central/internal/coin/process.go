@@ -35,7 +35,7 @@ func Installed(integers bool) error {
 func (p program) path() (string, error) {
 	path, err := exec.LookPath(string(p))
 	if err != nil {
-		return "", fmt.Errorf("the central method needs COIN-OR's %[1]s (on Debian or Ubuntu: apt install coinor-%[1]s): %w", p, err)
+		return "", fmt.Errorf("COIN-OR's %[1]s is needed (on Debian or Ubuntu: apt install coinor-%[1]s): %w", p, err)
 	}
 	return path, nil
 }

@@ -62,6 +62,14 @@ func (p *Program) HasIntegers() bool {
 	return slices.ContainsFunc(p.Columns, func(c Column) bool { return c.Integer })
 }
 
+// Terms returns the number of coefficients in the rows.
+func (p *Program) Terms() (count int) {
+	for _, row := range p.Rows {
+		count += len(row.Terms)
+	}
+	return count
+}
+
 // Costs returns the cost of every column.
 func (p *Program) Costs() []float64 {
 	costs := make([]float64, len(p.Columns))
@@ -80,24 +88,43 @@ func (p *Program) Cost(values []float64) float64 {
 	return total
 }
 
+// allowedPrice returns price, or 0 if its sign is one that the row's sense forbids.
+func (r *Row) allowedPrice(price float64) float64 {
+	if r.Sense == AtMost && price > 0 || r.Sense == AtLeast && price < 0 {
+		return 0
+	}
+	return price
+}
+
+// Earnings returns what a unit of each column earns in the rows, at their prices.
+func (p *Program) Earnings(prices []float64) []float64 {
+	earned := make([]float64, len(p.Columns))
+	p.earnings(prices, earned)
+	return earned
+}
+
+func (p *Program) earnings(prices, earned []float64) {
+	clear(earned)
+	for r := range p.Rows {
+		if price := p.Rows[r].allowedPrice(prices[r]); price != 0 {
+			for _, term := range p.Rows[r].Terms {
+				earned[term.Column] += price * term.Weight
+			}
+		}
+	}
+}
+
 // Bound returns the Lagrangian lower bound that prices on the rows prove. It
 // holds for any prices, so it takes nothing on a solver's word. reach stands in
 // for infinite bounds: some optimum must have no column beyond ±reach.
 func (p *Program) Bound(prices []float64, reach float64) float64 {
-	reduced := make([]float64, len(p.Columns))
 	bound := 0.0
 	for r, row := range p.Rows {
-		price := prices[r]
-		if row.Sense == AtMost && price > 0 || row.Sense == AtLeast && price < 0 {
-			continue
-		}
-		bound += price * row.Side
-		for _, term := range row.Terms {
-			reduced[term.Column] -= price * term.Weight
-		}
+		bound += row.allowedPrice(prices[r]) * row.Side
 	}
-	for c, column := range p.Columns {
-		cost := column.Cost + reduced[c]
+	for c, earned := range p.Earnings(prices) {
+		column := p.Columns[c]
+		cost := column.Cost - earned
 		bound += min(cost*max(column.Lower, -reach), cost*min(column.Upper, reach))
 	}
 	if math.IsNaN(bound) {

@@ -1,0 +1,4 @@
+package central
+
+// ProveFrom lets tests divide a small network.
+var ProveFrom = proveFrom
