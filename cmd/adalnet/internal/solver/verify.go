@@ -54,17 +54,26 @@ func certified(net *problem.Network, result *problem.Result) (m problem.Model, f
 	case result.Status == problem.Infeasible:
 		m.Select = problem.L1
 	default:
-		m.Select, m.MaxSinks, m.Open, m.Closed = problem.L1, 0, result.SelectedSinks, nil
-		for _, j := range net.Sinks() {
-			if sink := net.Nodes[j]; slices.Contains(m.Open, sink.ID) {
-				fixedCost += m.Kappa * sink.SiteCost()
-			} else {
-				m.Closed = append(m.Closed, sink.ID)
-			}
+		m = overSinks(net, m, result.SelectedSinks)
+		m.Select, m.MaxSinks = problem.L1, 0
+		for _, id := range m.Open {
+			j, _ := net.Index(id)
+			fixedCost += m.Kappa * net.Nodes[j].SiteCost()
 		}
 		return m, fixedCost, " over the selected sinks"
 	}
 	return m, 0, ""
+}
+
+// overSinks returns the model with the given sinks forced open, and all others closed.
+func overSinks(net *problem.Network, m problem.Model, sinks []string) problem.Model {
+	m.Open, m.Closed = sinks, nil
+	for _, j := range net.Sinks() {
+		if id := net.Nodes[j].ID; !slices.Contains(sinks, id) {
+			m.Closed = append(m.Closed, id)
+		}
+	}
+	return m
 }
 
 func compare(net *problem.Network, result *problem.Result, optimum float64, scope string) (string, error) {
