@@ -26,6 +26,7 @@ type solveCommand struct {
 	faults    faultFlags
 	output    resultFlags
 	profile   profileFlags
+	prove     proveFlag
 	verify    bool
 }
 
@@ -57,6 +58,7 @@ Exit codes: 0 converged, 1 failure, 2 bad flags or input, 3 infeasible, 4 stoppe
 	s.solver.register(cmd)
 	s.transport.register(cmd)
 	s.faults.register(cmd)
+	s.prove.register(cmd)
 	cmd.Flags().BoolVar(&s.verify, "verify", false, "solve centrally too and print the difference")
 	s.output.register(cmd)
 	s.profile.register(cmd)
@@ -86,7 +88,7 @@ func (s *solveCommand) run(cmd *cobra.Command, dir string) error {
 	if err != nil {
 		return err
 	}
-	if err := s.checkVerify(net, request); err != nil {
+	if err := cmp.Or(s.checkVerify(net, request), s.prove.check(net, m)); err != nil {
 		return err
 	}
 	noteIdleModelFlags(cmd, m)
@@ -96,6 +98,9 @@ func (s *solveCommand) run(cmd *cobra.Command, dir string) error {
 	}
 	watchdog.Disarm(cmd.Context())
 	solver.Advise(cmd.Context(), net, request, result)
+	if failure == nil {
+		failure = s.prove.apply(cmd, net, request, result)
+	}
 	if s.verify && failure == nil {
 		failure = s.addVerdict(cmd, net, result)
 	}
