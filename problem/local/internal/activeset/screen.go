@@ -31,6 +31,7 @@ type watchedColumn struct {
 const (
 	firstReach = 0.02
 	leastReach = 1e-6
+	passBlock  = 128 // samples that a full pass scores at once
 )
 
 func newScreen(p Problem) screen {
@@ -62,6 +63,9 @@ func (s *Solver) mostViolatedSample(threshold float64) int {
 	}
 	if row, settled := s.checkWatched(base, shares); settled {
 		return row
+	}
+	if s.Samples >= manySamples {
+		return s.mostViolatedOfMany(base)
 	}
 	return s.checkAll(base)
 }
@@ -96,16 +100,21 @@ func (s *Solver) checkWatched(base float64, shares int) (row int, settled bool) 
 	return noRow, rise < w.clear && fall < w.clear
 }
 
-// checkAll looks at every sample, and chooses anew which to watch.
-func (s *Solver) checkAll(base float64) (row int) {
-	w := &s.screen
-	terms := w.terms[:0]
+// supportTerms returns the columns that have a share, at the current point.
+func (s *Solver) supportTerms() []term {
+	terms := s.screen.terms[:0]
 	for _, l := range s.support {
 		if int(l) < len(s.Columns) {
 			terms = append(terms, term{&s.Columns[l].Rates[0], s.Columns[l].Sign * s.point[l]})
 		}
 	}
-	var buffer [128]float64
+	return terms
+}
+
+// checkAll looks at every sample, and chooses anew which to watch.
+func (s *Solver) checkAll(base float64) (row int) {
+	w, terms := &s.screen, s.supportTerms()
+	var buffer [passBlock]float64
 	row, worst, near := noRow, s.tolerance, 0
 	for from := 0; from < s.Samples; from += len(buffer) {
 		scores := buffer[:min(len(buffer), s.Samples-from)]

@@ -88,6 +88,7 @@ type Solver struct {
 	screen    screen
 	tolerance float64
 	spare     []float64
+	backlog   backlog
 	vectors   []float64 // the block that holds those which every solve uses
 }
 
@@ -117,7 +118,7 @@ func New(p Problem) *Solver {
 	s.cappedSum, s.spare = take(size), take(size)
 	s.support, s.supported = make([]int32, 0, size), make([]bool, size)
 	s.side, s.active = make([]int8, p.Samples), make([]activeRow, 0, most)
-	s.screen = newScreen(p)
+	s.screen, s.backlog = newScreen(p), newBacklog(p)
 	for l := range s.give {
 		s.give[l] = 1
 	}
@@ -176,6 +177,7 @@ func (s *Solver) Solve(centre, x []float64) error {
 // optimise reports false if the dual objective seems to have no bound.
 func (s *Solver) optimise(centre []float64) (bounded bool) {
 	s.follow(centre)
+	s.backlog.forget()
 	// The limit guards against rounding only. Whatever multipliers it leaves are
 	// feasible, so a certificate built on them still holds.
 	for limit := 100 + 20*(s.Samples+s.size); limit > 0; limit-- {

@@ -10,9 +10,12 @@ import (
 )
 
 // randomProblem resembles a source's subproblem, and is often full of ties.
-func randomProblem(rng *rand.Rand) Problem {
+func randomProblem(rng *rand.Rand) Problem { return problemOf(rng, 1, 2, 3, 10, 20, 50, 137, 300) }
+
+// problemOf is randomProblem with one of the given numbers of samples.
+func problemOf(rng *rand.Rand, sizes ...float64) Problem {
 	pick := func(choices ...float64) float64 { return choices[rng.IntN(len(choices))] }
-	samples := int(pick(1, 2, 3, 10, 20, 50, 137, 300))
+	samples := int(pick(sizes...))
 	levels, repeat := pick(1, 2, 10, 1000), int(pick(1, 1, 3))
 	p := Problem{Samples: samples, Offset: pick(0, 0.15, 0.5), Extra: rng.IntN(2)}
 	centred := false
