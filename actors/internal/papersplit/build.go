@@ -27,7 +27,7 @@ func Check(net *problem.Network, m problem.Model, settings Settings) error {
 				net.Nodes[i].ID, links, samples, transport.MaxValues)
 		}
 	}
-	return nil
+	return checkMemory(net, newForm(m, net.Samples, false))
 }
 
 // NewBuilder returns the builder of one node. What it builds reads only that node's

@@ -22,22 +22,31 @@ func RelayedBytes(net *problem.Network, m problem.Model, e wire.Encoding, iterat
 			Quantised: quantised, Values: slices.Repeat([]float64{full}, values),
 		}, e))
 	}
+	neighbours, bytes := neighbourhoods(net), 0.0
+	for node, near := range neighbours {
+		if !net.IsSink(node) {
+			bytes += float64(len(near)) * size(samplesLength(len(local.Links(net, node)), f.samples), false)
+		}
+		bytes += 2 * float64(iterations) * float64(copies(neighbours, transport.Address(node))) * size(packetValues(net, f, node), true)
+	}
+	return bytes
+}
+
+func neighbourhoods(net *problem.Network) [][]transport.Address {
 	neighbours := make([][]transport.Address, len(net.Nodes))
 	for node := range net.Nodes {
 		neighbours[node] = peers(local.Links(net, node))
 	}
-	bytes := 0.0
-	for node, near := range neighbours {
-		links := local.Links(net, node)
-		values := 1 + len(owned(links))
-		if !net.IsSink(node) {
-			values += 2 * f.size()
-			bytes += float64(len(near)) * size(samplesLength(len(links), f.samples), false)
-		}
-		// Both packets of an iteration hold one primal and one dual flag.
-		bytes += 2 * float64(iterations) * float64(copies(neighbours, transport.Address(node))) * size(values, true)
+	return neighbours
+}
+
+// packetValues returns the length of a node's packets, each of which holds one primal and one dual flag.
+func packetValues(net *problem.Network, f form, node int) int {
+	values := 1 + len(owned(local.Links(net, node)))
+	if !net.IsSink(node) {
+		values += 2 * f.size()
 	}
-	return bytes
+	return values
 }
 
 // copies returns how many messages carry one packet of a node.
