@@ -2,6 +2,7 @@ package actors_test
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"os"
 	"slices"
@@ -48,7 +49,9 @@ func (c referenceCase) draw(seed uint64) (*problem.Network, problem.Model) {
 	}
 	random := problemtest.RandomNetwork(seed)
 	nodes, demand := slices.Clone(random.Nodes), 0.0
+	decades := pick(0, 4)
 	for k, i := range random.Sources() {
+		nodes[i].MinRate *= math.Pow(10, -decades*dice.Float64())
 		nodes[i].MaxRate = nil
 		if c.maxRate && (k == 0 || dice.IntN(2) == 0) {
 			nodes[i].MaxRate = new(nodes[i].MinRate + m.Tau + pick(0, 0.05, 0.1, 0.3))
@@ -85,7 +88,7 @@ func TestActorsAgreeWithCLP(t *testing.T) {
 
 func agreeWithCLP(t *testing.T, net *problem.Network, m problem.Model, method actors.Method) {
 	t.Helper()
-	want, err := central.Solve(t.Context(), net, m, central.Options{})
+	want, err := central.Solve(t.Context(), net, m, central.Options{Routes: problem.AnyRoutes})
 	if err != nil || want.Status != problem.Converged && want.Status != problem.Infeasible {
 		t.Fatalf("%+v: CLP: %+v, %v", m, want, err)
 	}
@@ -111,7 +114,10 @@ func agreeWithCLP(t *testing.T, net *problem.Network, m problem.Model, method ac
 	if score.Objective != got.Objective || score.MaxViolation > referenceTolerance {
 		t.Errorf("%+v: the routing scores %v with violation %.2g, but the result says %v", m, score.Objective, score.MaxViolation, got.Objective)
 	}
-	if problem.Gap(got.Objective, want.Objective) > referenceTolerance+central.DefaultTolerance {
+	if starvation := score.Starvation(net, m); starvation > referenceTolerance {
+		t.Errorf("%+v: a source lacks %.2g of its demand", m, 10*starvation)
+	}
+	if math.Abs(got.Objective-want.Objective) > referenceTolerance*m.ObjectiveScale(net, got.Objective)+central.DefaultTolerance*max(1, math.Abs(want.Objective)) {
 		t.Errorf("%+v: objective %.8f (violation %.2g), but the optimum is %.8f", m, got.Objective, got.MaxViolation, want.Objective)
 	}
 	if got.LowerBound > want.Objective && problem.Gap(want.Objective, got.LowerBound) > 1e-7 {

@@ -198,7 +198,9 @@ func (a *agent) disagreement(in []float64) float64 {
 func (a *agent) Footprint(set *footprint.Set) {
 	footprint.Add(set, &a.hot)
 	footprint.AddSlice(set, a.live)
-	footprint.AddSlice(set, a.couplings)
+	for _, c := range a.live {
+		footprint.Add(set, c)
+	}
 	footprint.AddSlice(set, a.stepRound.Lengths)
 	a.role.Footprint(set)
 }

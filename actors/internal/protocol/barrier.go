@@ -41,6 +41,7 @@ type directPeer struct {
 	address      transport.Address
 	start, width int32
 	heard        [2]uint32 // the latest flags, by parity
+	due          uint32    // the latest flag at which the two exchange values
 	later        uint32    // the flag of its values in Direct.later
 }
 
@@ -94,7 +95,8 @@ func (b *Direct) Publish(round *Round, ask bool) {
 		if length == Absent {
 			continue
 		}
-		switch p, parity := &b.peers[i], b.flag&1; b.flag {
+		p, parity := &b.peers[i], b.flag&1
+		switch p.due = b.flag; b.flag {
 		case p.heard[parity]:
 		case p.later:
 			p.heard[parity] = b.flag
@@ -148,7 +150,8 @@ func (b *Direct) Accept(m *transport.Message) {
 
 // awaits reports whether the current exchange lacks a peer's values.
 func (b *Direct) awaits(peer int) bool {
-	return b.missing > 0 && b.peers[peer].heard[b.flag&1] != b.flag && b.sent[len(b.sent)-1].Round.Lengths[peer] != Absent
+	p := &b.peers[peer]
+	return p.due == b.flag && p.heard[b.flag&1] != b.flag
 }
 
 func (b *Direct) find(address transport.Address) int {
@@ -202,7 +205,10 @@ func (b *Direct) Flag() uint32 { return b.flag }
 
 // Footprint implements [footprint.Lister].
 func (b *Direct) Footprint(set *footprint.Set) {
-	footprint.Add(set, b)
+	const few = 32 // of more peers, most sit out
+	if footprint.Add(set, b); len(b.peers) > few {
+		return
+	}
 	footprint.AddSlice(set, b.peers)
 	footprint.AddSlice(set, b.in[0])
 	footprint.AddSlice(set, b.in[1])
