@@ -2,7 +2,9 @@ package field
 
 import (
 	"context"
+	"errors"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"adalnet/hw"
@@ -29,8 +31,13 @@ type motes interface {
 
 // pluggedMotes are on serial ports.
 type pluggedMotes struct {
-	motes   []*hw.Mote
-	sending sync.WaitGroup
+	motes            []*pluggedMote
+	sending, probing sync.WaitGroup
+}
+
+type pluggedMote struct {
+	*hw.Mote
+	hung atomic.Bool
 }
 
 func (*pluggedMotes) now() time.Time             { return time.Now() }
@@ -48,23 +55,45 @@ func (*pluggedMotes) waitUntil(ctx context.Context, t time.Time) error {
 
 func (p *pluggedMotes) send(ctx context.Context, station int, to hw.Address, payload []byte, done func(error)) {
 	p.sending.Go(func() {
-		_, err := p.motes[station].Send(ctx, to, payload, 1)
-		done(err)
+		done(p.ask(ctx, p.motes[station], func() error {
+			_, err := p.motes[station].Send(ctx, to, payload, 1)
+			return err
+		}))
 	})
 }
 
 func (p *pluggedMotes) finish(ctx context.Context) {
 	p.sending.Wait()
 	for _, mote := range p.motes {
-		p.sending.Go(func() { _ = mote.Sync(ctx) }) // a mote that is gone has nothing more, and shows in its failures
+		// A mote that is gone has nothing more, and shows in its failures.
+		p.sending.Go(func() { _ = p.ask(ctx, mote, func() error { return mote.Sync(ctx) }) })
 	}
 	p.sending.Wait()
+}
+
+// ask spares a mote that has hung until it answers again. Waiting for it in every
+// sweep or slot would cost the others their turns.
+func (p *pluggedMotes) ask(ctx context.Context, mote *pluggedMote, question func() error) error {
+	if mote.hung.Load() {
+		return hw.ErrNoAnswer
+	}
+	err := question()
+	if errors.Is(err, hw.ErrNoAnswer) && !mote.hung.Swap(true) {
+		p.probing.Go(func() {
+			for silent := true; silent; {
+				silent = errors.Is(mote.Sync(ctx), hw.ErrNoAnswer)
+			}
+			mote.hung.Store(false)
+		})
+	}
+	return err
 }
 
 func (p *pluggedMotes) close() {
 	for _, mote := range p.motes {
 		mote.Close()
 	}
+	p.probing.Wait()
 }
 
 // simulatedMotes have no reason to wait, so their clock jumps.

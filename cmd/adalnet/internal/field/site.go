@@ -28,6 +28,7 @@ type Site struct {
 	stations []*station
 	motes    motes
 	baud     int
+	lastTurn time.Time
 	log      func(line string)
 	warned   map[string]bool
 }
@@ -72,7 +73,7 @@ func Connect(ctx context.Context, ports []Port, baud int, log func(line string))
 			s.Close()
 			return nil, err
 		}
-		s.stations, plugged.motes = append(s.stations, st), append(plugged.motes, mote)
+		s.stations, plugged.motes = append(s.stations, st), append(plugged.motes, &pluggedMote{Mote: mote})
 	}
 	return s, nil
 }

@@ -139,7 +139,7 @@ func (r *surveyRun) sweep(ctx context.Context, sweep int) error {
 	begin := r.Start.Add(time.Duration(sweep) * r.Period)
 	r.site.motes.useSample(sweep)
 	for _, turn := range r.beaconTurns(sweep, r.site.IDs(), r.all, r.turn) {
-		if r.site.motes.waitUntil(ctx, begin.Add(turn.at)) != nil {
+		if r.site.awaitTurn(ctx, begin.Add(turn.at), r.timetable(len(r.all)).spacing()) != nil {
 			break
 		}
 		b := beacon{sweep, turn.packet, r.Burst, r.site.stations[turn.station].id}

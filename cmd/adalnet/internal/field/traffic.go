@@ -157,7 +157,7 @@ func (r *trafficRun) slot(ctx context.Context, slot int) error {
 	begin, acknowledged := r.Start.Add(time.Duration(slot)*r.Slot), make([]*hop, len(r.relays))
 	table := timetable{r.Slot, r.turns.turns()}
 	for turn := range table.turns {
-		if r.site.motes.waitUntil(ctx, begin.Add(table.start(turn))) != nil {
+		if r.site.awaitTurn(ctx, begin.Add(table.start(turn)), table.spacing()) != nil {
 			break
 		}
 		if turn < len(r.turns.senders) {

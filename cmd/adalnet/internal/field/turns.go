@@ -1,6 +1,7 @@
 package field
 
 import (
+	"context"
 	"hash/fnv"
 	"math/rand/v2"
 	"slices"
@@ -45,6 +46,17 @@ func (t timetable) start(turn int) time.Duration {
 	return time.Duration(quietShare/2*float64(t.period)) + time.Duration(turn)*t.spacing()
 }
 
+// awaitTurn waits until a turn is due. A site that has fallen behind
+// catches up gradually, since sending all that is overdue at once would collide.
+func (s *Site) awaitTurn(ctx context.Context, due time.Time, spacing time.Duration) error {
+	if earliest := s.lastTurn.Add(min(spacing, airTurn) * 3 / 4); earliest.After(due) {
+		due = earliest
+	}
+	err := s.motes.waitUntil(ctx, due)
+	s.lastTurn = s.motes.now()
+	return err
+}
+
 // timeFor returns the shortest period whose timetable has so many turns of a length.
 func timeFor(turns int, length time.Duration) time.Duration {
 	const step = 10 * time.Millisecond
@@ -62,13 +74,15 @@ type beaconTurn struct {
 	station, packet int
 }
 
+func (s Survey) timetable(motes int) timetable { return timetable{s.Period, s.Burst * motes} }
+
 // beaconTurns returns the turns of a site's motes in a sweep, in order. all is sorted.
 //
 // The motes' order changes with each beacon, so that a wrong clock does not keep
 // hitting the same link. A beacon's place in a turn that is longer than it needs is
 // random, so that sites which do not know of each other do not keep colliding.
 func (s Survey) beaconTurns(sweep int, own, all []string, length time.Duration) (turns []beaconTurn) {
-	table := timetable{s.Period, s.Burst * len(all)}
+	table := s.timetable(len(all))
 	common, private := rand.New(rand.NewPCG(uint64(sweep), 0)), fnv.New64()
 	stations := map[int]int{} // by place in all
 	for station, id := range own {
@@ -122,7 +136,7 @@ func planSlot(net *problem.Network, routing problem.Routing, available int) (p s
 		if len(receivers) == 0 {
 			continue
 		}
-		involved := append(receivers, sender) // receivers transmit too, to acknowledge
+		involved := append([]int{sender}, receivers...) // receivers transmit too, to acknowledge
 		turn := -1
 		if len(senders)+p.announcements > available {
 			turn = slices.IndexFunc(disturbed, func(d []bool) bool { return !slices.ContainsFunc(involved, func(n int) bool { return d[n] }) })

@@ -49,11 +49,26 @@ func within(reach int) func(from, to int) float64 {
 }
 
 // usualSurvey has the command's defaults, but for the number of sweeps.
-var usualSurvey = Survey{Sweeps: 10, Burst: 20, Size: 100, Period: 10 * time.Second}
+func usualSurvey() Survey {
+	s := Survey{Sweeps: 10, Burst: 20, Size: 100, Period: 10 * time.Second}
+	if testing.Short() {
+		s.Sweeps = 2
+	}
+	return s
+}
 
 // delivered returns the share of so many beacons from each mote that crossed the links.
 func delivered(net *problem.Network, heard, beacons int) float64 {
 	return float64(heard) / float64(beacons*len(Links(net)))
+}
+
+func beaconsHeard(outcome SurveyOutcome) (heard int) {
+	for _, m := range outcome.motes {
+		for _, count := range m.heard {
+			heard += count
+		}
+	}
+	return heard
 }
 
 // allAtOnce counts the beacons heard if all motes send at the same instants.
@@ -74,19 +89,14 @@ func allAtOnce(t *testing.T, net *problem.Network, s Survey) (heard int) {
 
 func TestSurveyOfPerfectLinksLosesNothingToCollisions(t *testing.T) {
 	for name, rate := range map[string]func(int, int) float64{"room": allHear, "corridor": within(4)} {
-		net := layout(t, 20, 0, rate)
+		net, survey := layout(t, 20, 0, rate), usualSurvey()
 		site, warned := emulated(t, net)
-		outcome, err := usualSurvey.Run(t.Context(), site, io.Discard)
+		outcome, err := survey.Run(t.Context(), site, io.Discard)
 		if err != nil || len(*warned) > 0 {
 			t.Fatal(err, *warned)
 		}
-		heard, beacons := 0, usualSurvey.Sweeps*usualSurvey.Burst
-		for _, m := range outcome.motes {
-			for _, count := range m.heard {
-				heard += count
-			}
-		}
-		inTurns, atOnce := delivered(net, heard, beacons), delivered(net, allAtOnce(t, net, usualSurvey), beacons)
+		heard, beacons := beaconsHeard(outcome), survey.Sweeps*survey.Burst
+		inTurns, atOnce := delivered(net, heard, beacons), delivered(net, allAtOnce(t, net, survey), beacons)
 		t.Logf("%s: %.1f%% in turns, %.1f%% at once", name, 100*inTurns, 100*atOnce)
 		if inTurns != 1 || atOnce > 0.7 {
 			t.Errorf("%s: %v delivered in turns, and %v at once", name, inTurns, atOnce)
@@ -94,11 +104,23 @@ func TestSurveyOfPerfectLinksLosesNothingToCollisions(t *testing.T) {
 	}
 }
 
+func TestAStalledHostCatchesUpWithoutColliding(t *testing.T) {
+	net := layout(t, 20, 0, within(4))
+	site, warned := emulated(t, net)
+	survey := usualSurvey()
+	survey.Sweeps = 3
+	_, _ = site.motes.waitUntil(t.Context(), survey.Start), site.motes.waitUntil(t.Context(), survey.Start.Add(5*time.Second))
+	outcome, err := survey.Run(t.Context(), site, io.Discard)
+	if got := delivered(net, beaconsHeard(outcome), 3*survey.Burst); err != nil || got < 0.99 || !warned.mention("1 sweeps overran") {
+		t.Errorf("%v delivered, with warnings %q: %v", got, *warned, err)
+	}
+}
+
 func TestSurveyRecoversLossyLinks(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	net := layout(t, 40, 0, func(int, int) float64 { return min(0.95, 2*random.Float64()-0.9) })
 	site, _ := emulated(t, net)
-	survey := usualSurvey
+	survey := usualSurvey()
 	survey.Motes = site.IDs() // too many for the period
 	outcome, err := survey.Run(t.Context(), site, io.Discard)
 	if err != nil {
