@@ -13,7 +13,7 @@ import (
 // The usual names of columns. Early Mercator logs call the sender srcmac and the
 // receiver mac. Their transctr counts bursts, not sweeps, and so is not listed.
 var (
-	senderNames   = table.Column{"sender", "src", "from", "source", "transmitter", "srcmac", "tx_node", "tx_id", "sender_id", "src_id", "source_id", "from_id", "from_node", "src_node", "src_addr", "tx", "dev_eui", "device_id", "end_device_id", "device", "dev_addr"}
+	senderNames   = table.Column{"sender", "src", "from", "source", "transmitter", "srcmac", "sourcemac", "tx_node", "tx_id", "sender_id", "src_id", "source_id", "from_id", "from_node", "src_node", "src_addr", "tx", "dev_eui", "device_id", "end_device_id", "device", "dev_addr"}
 	receiverNames = append(table.Column{"receiver", "dst", "to", "destination", "dest", "target", "dstmac", "rx_node", "rx_id", "receiver_id", "dst_id", "dest_id", "destination_id", "to_id", "to_node", "dst_node", "dst_addr", "rx", "mac"}, gatewayNames...)
 	rateNames     = table.Column{"rate", "pdr", "prr", "delivery_ratio", "packet_delivery_ratio", "packet_reception_ratio", "delivery", "delivery_rate", "success_rate", "ratio", "pdr_percent", "pdr_pct", "prr_percent"}
 	etxNames      = table.Column{"etx", "link_etx", "mean_etx", "avg_etx"}

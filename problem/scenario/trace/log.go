@@ -80,7 +80,8 @@ type log struct {
 	sequenceName       string // of a column that was taken for sweeps, but may count packets
 
 	ids       []string
-	mentions  []int // rows that name each node
+	mentions  []int         // rows that name each node
+	blamed    map[int32]int // of those, the undelivered frames that name it as their sender
 	nodeIndex map[string]int32
 	facts     map[string]format.Node // what the log says of nodes, by id
 	positions places                 // from the user's table

@@ -33,7 +33,10 @@ func (g *log) nodes() ([]problem.Node, error) {
 		}
 		nodes[i].Role, nodes[i].MinRate = problem.Sink, 0
 	}
-	added := g.applyGateways(nodes[len(g.Nodes):])
+	added := nodes[len(g.Nodes):]
+	g.applyGateways(added)
+	g.leaveOutPhantoms(added)
+	added = slices.DeleteFunc(added, func(node problem.Node) bool { return g.leftOut[g.nodeIndex[node.ID]] })
 	// Roles happen to sort backwards: source, then sink.
 	slices.SortStableFunc(added, func(a, b problem.Node) int { return cmp.Compare(b.Role, a.Role) })
 	nodes = nodes[:len(g.Nodes)+len(added)]
@@ -65,29 +68,41 @@ func idsOf(nodes []problem.Node) (ids []string) {
 
 // applyGateways makes sinks of the log's gateways. If the user has chosen the sinks,
 // it leaves out the other gateways that only receive, which could never be served.
-func (g *log) applyGateways(nodes []problem.Node) []problem.Node {
+func (g *log) applyGateways(nodes []problem.Node) {
 	sends := make([]bool, len(g.ids))
 	for _, link := range g.links {
 		sends[link.from] = true
 	}
-	g.leftOut = map[int32]bool{}
-	var gateways []string
+	var gateways, others []string
 	for i, node := range nodes {
 		switch logged := g.nodeIndex[node.ID]; {
 		case !g.facts[node.ID].Gateway || isSink(node):
 		case len(g.Sinks) == 0 && !slices.ContainsFunc(g.Nodes, isSink):
 			nodes[i].Role, nodes[i].MinRate, gateways = problem.Sink, 0, append(gateways, node.ID)
 		case !sends[logged]:
-			g.leftOut[logged] = true
+			g.leftOut[logged], others = true, append(others, node.ID)
 		}
 	}
 	if len(gateways) > 0 {
 		g.assumef("the sinks are the log's %s: %s (--sinks)", count(len(gateways), "gateway"), someOf(gateways))
 	}
-	if len(g.leftOut) > 0 {
-		g.dropf("%s not among the sinks, with their links", count(len(g.leftOut), "gateway"))
+	if len(others) > 0 {
+		g.dropf("%s not among the sinks, with their links: %s", count(len(others), "gateway"), someOf(others))
 	}
-	return slices.DeleteFunc(nodes, func(node problem.Node) bool { return g.leftOut[g.nodeIndex[node.ID]] })
+}
+
+// leaveOutPhantoms removes the senders that only undelivered frames name, since an
+// address can be damaged like the rest.
+func (g *log) leaveOutPhantoms(nodes []problem.Node) {
+	var phantoms []string
+	for _, node := range nodes {
+		if logged := g.nodeIndex[node.ID]; isSource(node) && g.blamed[logged] == g.mentions[logged] {
+			g.leftOut[logged], phantoms = true, append(phantoms, node.ID)
+		}
+	}
+	if len(phantoms) > 0 {
+		g.dropf("%s that only undelivered frames name: %s", count(len(phantoms), "sender"), someOf(phantoms))
+	}
 }
 
 // findLoosely finds the one node whose id, or whose name in the log, is this name

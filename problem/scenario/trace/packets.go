@@ -20,13 +20,17 @@ func (g *log) countPackets() error {
 		usual = g.usualBurstSize(ends)
 	}
 	repeats, strays := 0, 0
+	var echoes []echo
 	for _, s := range g.series {
 		var bursts, before []record
 		for burst := range runs(s.records, ends) {
 			total, heard, again := addUp(burst)
-			if g.Align != ByNumber && (heard == 0 && isNoise(burst, usual) || heard == 1 && isEcho(burst, before)) {
+			if g.Align != ByNumber && heard == 0 && isNoise(burst, usual) {
 				strays += len(burst)
 				continue
+			}
+			if g.Align != ByNumber && heard == 1 && isEcho(burst, before) {
+				echoes = append(echoes, echo{s, total.time, bursts[len(bursts)-1].time})
 			}
 			before = burst
 			if g.Measure == RSSI {
@@ -43,6 +47,7 @@ func (g *log) countPackets() error {
 		}
 		s.records = bursts
 	}
+	strays += g.dropEchoes(echoes)
 	g.series = slices.DeleteFunc(g.series, func(s *series) bool { return len(s.records) == 0 })
 	if strays > 0 {
 		g.assumef("stray frames outside any burst are noise, and make no sweep (%s)", count(strays, "row"))
@@ -51,27 +56,6 @@ func (g *log) countPackets() error {
 		g.dropf("%s heard again within a burst", count(repeats, "packet"))
 	}
 	return nil
-}
-
-// isNoise tells stray frames from a burst in which every packet was damaged. A
-// receiver finds frames in noise at any time, but not half a burst of them at once.
-func isNoise(undelivered []record, size int32) bool {
-	expected := 0
-	for _, p := range undelivered {
-		if p.sent != 0 {
-			expected++
-		}
-	}
-	return expected < max(3, int(size+1)/2)
-}
-
-// isEcho recognises a lone packet that is the last of a good burst once more, as a
-// radio reports when noise wakes it with that packet still in its buffer. Both
-// bursts are sorted by counter.
-func isEcho(lone, before []record) bool {
-	const good = 4 // packets
-	packet := lone[len(lone)-1].packet
-	return packet != none && len(before) >= good && packet == before[len(before)-1].packet
 }
 
 // addUp sums the rates of the distinct packets of a burst, which it reorders.

@@ -38,7 +38,8 @@ func readLog(options Options, paths []string) (*log, error) {
 	r := &reader{
 		log: &log{
 			Options: options, missingAsked: options.Missing != "", name: paths[0], clock: table.Clock{Order: order},
-			nodeIndex: map[string]int32{}, linkIndex: map[[2]int32]int32{}, announced: map[int32]bool{}, facts: map[string]format.Node{},
+			nodeIndex: map[string]int32{}, linkIndex: map[[2]int32]int32{}, announced: map[int32]bool{},
+			facts: map[string]format.Node{}, blamed: map[int32]int{}, leftOut: map[int32]bool{},
 		},
 		listIndex: map[string]int32{}, seriesIndex: map[[2]int32]*series{},
 	}

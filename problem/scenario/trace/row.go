@@ -42,6 +42,9 @@ func (r *reader) readRow() error {
 	if err := r.readValue(&rec); err != nil {
 		return err
 	}
+	if r.log.kind == packets && rec.rate == 0 && rec.packet == none {
+		r.blamed[r.links[link].from]++
+	}
 	return r.add(s, rec)
 }
 

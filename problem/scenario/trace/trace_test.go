@@ -67,7 +67,7 @@ func check(t *testing.T, examples map[string]example) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			account := strings.Join(slices.Concat(got.Read, got.Assumed, got.Dropped), "\n")
+			account := strings.Join(slices.Concat(got.Read, got.Assumed, got.Dropped, got.Warnings), "\n")
 			if ratesOf(got.Network) != e.want || !strings.Contains(account, e.says) {
 				t.Errorf("got  %s\nwant %s\nand %q in\n%s", ratesOf(got.Network), e.want, e.says, account)
 			}
