@@ -149,7 +149,7 @@ func (r *reader) channelsInUse() []float64 {
 // dropFixedChannels forgets the channels of a log in which every link keeps to one,
 // as in a Wi-Fi backbone. No link is dead on the others: it never tries them.
 func (r *reader) dropFixedChannels() {
-	if r.log.kind != measurements || r.Channels != "" || r.Missing == Zero || len(r.seriesIndex) != len(r.links) || len(r.channelsInUse()) < 2 {
+	if r.kind != measurements || r.Channels != "" || r.Missing == Zero || len(r.seriesIndex) != len(r.links) || len(r.channelsInUse()) < 2 {
 		return
 	}
 	for key := range r.seriesIndex {

@@ -150,7 +150,7 @@ func (g *log) checkAveraging(rates int) {
 func (g *log) checkScale(links []link) {
 	best := slices.MaxFunc(links, func(a, b link) int { return cmp.Compare(a.best, b.best) }).best
 	switch {
-	case best > 0.2 || best == 0 || g.FullScale > 0 || g.Measure == RSSI || g.snapshots:
+	case best > 0.2 || best == 0 || g.FullScale > 0 || g.Measure == RSSI:
 	case g.figure == cost:
 		g.warnf("no link has a rate above %.3g: if the ETX is scaled, give that of a perfect link with --full-scale", best)
 	case g.kind == packets && !g.running:

@@ -2,10 +2,8 @@ package trace
 
 import (
 	"cmp"
-	"maps"
 	"math"
 	"slices"
-	"time"
 )
 
 // reception is a packet that arrived intact on one link.
@@ -29,115 +27,7 @@ type counter struct {
 	period  int64 // the usual time from one frame to the next, or 0 if unknown
 }
 
-// runningCounters returns the log's counters if they run on, and nil if they number bursts.
-func (g *log) runningCounters() []*counter {
-	if g.Align == ByNumber {
-		return nil
-	}
-	_, highest, size := g.counters()
-	if highest == none || !g.frameCounters && g.fitBursts(size) {
-		return nil
-	}
-	bySender := map[int32][]reception{}
-	for _, s := range g.series {
-		for _, rec := range s.records {
-			if from := g.links[s.link].from; rec.packet != none {
-				bySender[from] = append(bySender[from], reception{record: rec, channel: s.channel, link: s.link})
-			}
-		}
-	}
-	var counters []*counter
-	for _, from := range slices.Sorted(maps.Keys(bySender)) {
-		counters = append(counters, g.countersOf(bySender[from])...)
-	}
-	if g.frameCounters || g.runOn(counters, highest, size) {
-		return counters
-	}
-	return nil
-}
-
-// fitBursts reports whether nearly all packets have a number within a burst of this size.
-func (g *log) fitBursts(size int32) bool {
-	beyond := 0
-	for _, s := range g.series {
-		for _, rec := range s.records {
-			if rec.packet > size {
-				beyond++
-			}
-		}
-	}
-	return size > 0 && beyond <= g.rows/10
-}
-
-// runOn tells running counters from those of bursts. In bursts, every sender goes
-// through the same numbers on one channel in a short time, and chance explains
-// those that are missing at either end.
-func (g *log) runOn(counters []*counter, highest, size int32) bool {
-	var missing, explained float64
-	var lengths []int64
-	lowest, hops, steps := highest, 0, 0
-	for _, c := range counters {
-		if c.wraps > 0 {
-			return true
-		}
-		for i, r := range c.heard[1:] {
-			if steps++; r.channel != c.heard[i].channel && r.frame != c.heard[i].frame && r.packet > c.heard[i].packet {
-				hops++
-			}
-		}
-		for _, s := range c.sessions {
-			heard := c.distinct(s.first.frame, s.last.frame+1)
-			missing += float64(highest - s.last.packet + max(0, s.first.packet-1))
-			explained += float64(highest) * (0.05 + 4*(1-float64(heard)/float64(s.last.frame-s.first.frame+2))/float64(heard+1))
-			lowest, lengths = min(lowest, s.first.packet), append(lengths, s.last.time-s.first.time)
-		}
-	}
-	const longestBurst = 10 * time.Minute
-	long := size == 0 && g.untimed.rows == 0 && median(lengths) > int64(cmp.Or(g.Interval, longestBurst))
-	return long || missing > explained || lowest > max(1, highest/2) || 4*hops > steps
-}
-
-// countersOf numbers the frames of a sender. They have one counter, unless that
-// would have to start again far more often than one for each link.
-func (g *log) countersOf(heard []reception) []*counter {
-	timed := g.untimed.rows == 0
-	slices.SortFunc(heard, func(a, b reception) int {
-		if timed && a.time != b.time {
-			return cmp.Compare(a.time, b.time)
-		}
-		return cmp.Compare(a.row, b.row)
-	})
-	byLink, turns := map[int32][]reception{}, 0
-	for i, r := range heard {
-		if byLink[r.link] = append(byLink[r.link], r); i == 0 || r.link != heard[i-1].link {
-			turns++
-		}
-	}
-	shared := g.newCounter(heard)
-	if len(shared.sessions) == 1 || len(byLink) == 1 {
-		return []*counter{shared}
-	}
-	var own []*counter
-	sessions := 0
-	for _, link := range slices.Sorted(maps.Keys(byLink)) {
-		own = append(own, g.newCounter(byLink[link]))
-		sessions += len(own[len(own)-1].sessions)
-	}
-	switch {
-	case !timed && turns == len(byLink): // the logs of several receivers, one after another
-		longest := slices.MaxFunc(own, func(a, b *counter) int { return len(a.heard) - len(b.heard) })
-		joined := &counter{sessions: longest.sessions, wraps: longest.wraps}
-		for _, c := range own {
-			joined.heard = append(joined.heard, c.heard...)
-		}
-		joined.sortByFrame()
-		return []*counter{joined}
-	case len(shared.sessions) > 2*sessions:
-		return own
-	}
-	return []*counter{shared}
-}
-
+// newCounter numbers the frames of packets that are in the order of their times or rows.
 func (g *log) newCounter(heard []reception) *counter {
 	c := &counter{heard: heard, modulus: 1 << 31} // all that a record keeps of 32 bits
 	switch highest := slices.MaxFunc(heard, byPacket).packet; {

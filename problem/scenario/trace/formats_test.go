@@ -46,6 +46,7 @@ func TestUplinks(t *testing.T) {
 	for name, layout := range map[string]string{
 		"lines": "%s\n%s", "array": "[\n%s,\n%s\n]", "newest first": "%[2]s\n%[1]s", "results": `{"result": %s}` + "\n\n" + `{"result": %s}`,
 		"one reply": `{"total": 2, "result": [%s, %s]}`, "topics": "application/1/event/up %s\napplication/1/event/up %s",
+		"fenced": "```json\n%s\n%s\n```", "logged": "10:00 topic 'a/b', payload '%s'\n10:01 topic 'a/b', payload '%s'",
 		"events": "data: %s\n\ndata: %s", "strings": `{"payload": %q}` + "\n" + `{"payload": %q}`,
 	} {
 		examples[name] = example{fmt.Sprintf(layout, first, last), ownSinks, "a→z [0.5]", "ChirpStack, 2 uplinks"}
@@ -81,6 +82,7 @@ func TestSnapshots(t *testing.T) {
 	check(t, map[string]example{
 		"NetJSON":           {graph("ETX", costs("z2", "a", 2), costs("a", "b", 1), costs("b", "a", 4)), options{Sinks: []string{"roof"}}, "a→b [1]; a→z [0.5]; b→a [0.25]", "no fading"},
 		"olsrd's costs":     {graph("etx_ff", costs("a", "z", 1280), costs("b", "z", 4194304)), options{}, "a→z [0.8]", "1024 / cost"},
+		"an unknown scale":  {graph("ETX", costs("a", "z", 256)), options{}, "a→z [0.00391]", "if the ETX is scaled"},
 		"TQ as a cost":      {graph("TQ", costs("a", "z", 1.25)), options{}, "a→z [0.8]", "1 node without any link"},
 		"TQ as a share":     {graph("TQ", costs("a", "z", 0.8)), options{}, "a→z [0.8]", ""},
 		"TQ of 255":         {graph("TQ", costs("a", "z", 204)), options{}, "a→z [0.8]", ""},
@@ -190,7 +192,8 @@ func TestRefusalsOfOtherFormats(t *testing.T) {
 	refuses(t,
 		example{log: up + " / " + up[:40], says: "log1.csv:2: the JSON that starts here is"},
 		example{log: "{ / \"a\": 1, / \"b\" 2}", says: "log1.csv:3: the JSON is damaged"},
-		example{log: strings.Replace(up, `"fCnt": 1`, `"fCnt": -1`, 1), says: `"FCnt" has a value that the format does not allow`},
+		example{log: strings.Replace(up, `"fCnt": 1`, `"fCnt": -1`, 1), says: `the frame counter "-1" is not a whole number`},
+		example{log: strings.Replace(up, `"z"`, `[]`, 1), says: "has a value that the format does not allow"},
 		example{log: chirp(1, ""), says: "nothing in it tells of a link"},
 		example{log: things("x", thingsZ), options: options{Interval: time.Hour}, says: "has no time"},
 		example{log: graph("hops", costs("a", "z", 1)), says: `"hops" is neither ETX nor TQ`},

@@ -5,8 +5,9 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"sort"
 	"time"
+
+	"adalnet/problem/scenario"
 )
 
 // Without other orders, a sample has at least so many frames, if the sender has
@@ -40,6 +41,9 @@ func (g *log) countFrames(counters []*counter, byTime bool, window window) error
 	if err != nil {
 		return err
 	}
+	if uncounted := g.uncounted(); uncounted > 0 {
+		g.dropf("%s without a counter", count(uncounted, "row"))
+	}
 	g.series, g.running, g.Missing = nil, true, cmp.Or(g.Missing, Repeat)
 	records := 0
 	for _, c := range counters {
@@ -61,6 +65,18 @@ func (g *log) countFrames(counters []*counter, byTime bool, window window) error
 		}
 	}
 	return nil
+}
+
+// uncounted counts the packets that arrived, but cannot be placed among the frames.
+func (g *log) uncounted() (packets int) {
+	for _, s := range g.series {
+		for _, rec := range s.records {
+			if rec.packet == none && rec.rate > 0 {
+				packets++
+			}
+		}
+	}
+	return packets
 }
 
 func (g *log) addPart(p part, heard []reception, links map[int32]*series) {
@@ -88,17 +104,18 @@ func (g *log) cutter(counters []*counter) (func(*counter) []part, error) {
 	for _, c := range counters {
 		samples = max(samples, c.evenParts())
 	}
+	limit := int64(min(scenario.MaxSamples, maxRows/max(1, len(counters))))
 	switch {
 	case g.Align == ByTime:
 		start, end := g.span()
 		interval := cmp.Or(g.Interval, time.Duration((end-start)/int64(samples)).Truncate(time.Second)+time.Second)
-		if (end-start)/int64(interval) >= maxRows/int64(len(counters)) {
+		if (end-start)/int64(interval) >= limit {
 			return nil, g.errorf("an interval of %v cuts the log into too many samples", interval)
 		}
 		g.assumef("each span of %v from the first row is a sample, and lost frames were sent at even steps between those heard", interval)
 		return func(c *counter) []part { return c.cutByTime(start, int64(interval)) }, nil
 	case g.Packets > 0:
-		if slices.ContainsFunc(counters, func(c *counter) bool { return c.frames()/int64(g.Packets) >= maxRows/int64(len(counters)) }) {
+		if slices.ContainsFunc(counters, func(c *counter) bool { return c.frames()/int64(g.Packets) >= limit }) {
 			return nil, g.errorf("so few packets to a sample cut the log into too many samples: give more with --packets")
 		}
 		g.assumef("each run of %s of a sender is a sample", count(g.Packets, "frame"))
@@ -135,6 +152,7 @@ func (c *counter) cutEvenly(parts, samples int) []part {
 	return cut
 }
 
+// cutByTime makes a part of each interval in which the counter numbered a frame.
 func (c *counter) cutByTime(origin, interval int64) (cut []part) {
 	// A frame was sent when it was first heard, and no later than any after it.
 	times := make([]int64, len(c.heard))
@@ -149,7 +167,7 @@ func (c *counter) cutByTime(origin, interval int64) (cut []part) {
 		}
 	}
 	firstFrom := func(t int64) int64 {
-		i := sort.Search(len(times), func(i int) bool { return times[i] >= t })
+		i, _ := slices.BinarySearch(times, t)
 		switch i {
 		case 0:
 			return c.heard[0].frame

@@ -16,7 +16,7 @@ func (r *reader) dropPadding() {
 		return
 	}
 	contradicted := r.contradictedZeros()
-	throughout := r.sentStated || r.log.kind == k7 && (len(contradicted) > 0 || r.padsAllChannelsAtOnce())
+	throughout := r.sentStated || r.kind == k7 && (len(contradicted) > 0 || r.padsAllChannelsAtOnce())
 	measured := map[slot]bool{}
 	var lengths []int
 	for key, s := range r.seriesIndex {

@@ -82,10 +82,10 @@ func (r *reader) readFile(path string) error {
 
 // expect refuses a file of another kind than those before it.
 func (r *reader) expect(k kind) error {
-	if r.log.kind != "" && r.log.kind != k {
-		return r.at.errorf("this is %s, but what comes before it is %s", k, r.log.kind)
+	if r.kind != "" && r.kind != k {
+		return r.at.errorf("this is %s, but what comes before it is %s", k, r.kind)
 	}
-	r.log.kind = k
+	r.kind = k
 	return nil
 }
 

@@ -42,7 +42,7 @@ func (r *reader) readRow() error {
 	if err := r.readValue(&rec); err != nil {
 		return err
 	}
-	if r.log.kind == packets && rec.rate == 0 && rec.packet == none {
+	if r.kind == packets && rec.rate == 0 && rec.packet == none {
 		r.blamed[r.links[link].from]++
 	}
 	return r.add(s, rec)
@@ -55,7 +55,7 @@ func (r *reader) readLink() (int32, error) {
 	switch {
 	case errSender != nil || errReceiver != nil:
 		return none, cmp.Or(errSender, errReceiver)
-	case len(sender) > 0 && len(receiver) == 0 && r.log.kind != measurements: // where it may be a row of totals
+	case len(sender) > 0 && len(receiver) == 0 && r.kind != measurements: // where it may be a row of totals
 		return none, r.readSenderAlone(sender)
 	case r.toGateways && !r.facts[string(receiver)].Gateway:
 		r.learn(format.Node{ID: string(receiver), Gateway: true})
@@ -68,7 +68,7 @@ func (r *reader) readLink() (int32, error) {
 // nobody heard it.
 func (r *reader) readSenderAlone(sender []byte) error {
 	_, err := r.node(sender)
-	if r.log.kind != packets || r.in.Blank(r.sweep) {
+	if r.kind != packets || r.in.Blank(r.sweep) {
 		r.noEnds.add(r.at)
 		return err
 	}
@@ -80,7 +80,7 @@ func (r *reader) readSenderAlone(sender []byte) error {
 
 func (r *reader) id(column int) ([]byte, error) {
 	id, err := r.in.ID(column)
-	if r.log.kind == k7 {
+	if r.kind == k7 {
 		id = bytes.TrimSuffix(id, []byte(".0")) // as pandas writes whole numbers in a column with gaps
 	}
 	return id, err

@@ -3,6 +3,8 @@ package trace
 import (
 	"math"
 	"slices"
+
+	"adalnet/problem/scenario/internal/table"
 )
 
 // RSSI beyond these bounds is in some other unit than dBm.
@@ -64,8 +66,12 @@ func (r *reader) checkNoiseFloor() {
 	}
 	// A simulator's gains are not packets that arrived.
 	if simulated := slices.Contains(r.keywords, "gain"); !simulated && (2*below > heard || r.weakest < r.Radio.NoiseFloor-clearly) {
+		remedy := ""
+		if r.tabular && has(r.sequence) {
+			remedy = ", or count delivery with --packet-column " + table.Quote(r.in.Header[r.sequence])
+		}
 		r.warnf("on %d of %s all received rows lie below the assumed noise floor of %g dBm, and the weakest is %g dBm, so the rates are probably far too low: "+
-			"give your radio's floor, such as --noise-floor %g, or count delivery with --packet-column",
-			below, count(heard, "link"), r.Radio.NoiseFloor, r.weakest, max(weakestRSSI, 5*math.Floor(r.weakest/5)-15))
+			"give your radio's floor, such as --noise-floor %g%s",
+			below, count(heard, "link"), r.Radio.NoiseFloor, r.weakest, max(weakestRSSI, 5*math.Floor(r.weakest/5)-15), remedy)
 	}
 }

@@ -18,7 +18,7 @@ func (r *reader) dropSummaries() {
 	summaries := map[int32]bool{} // by row
 	for key, s := range r.seriesIndex {
 		channels := r.channelLists[key[1]]
-		if len(channels) == 1 || r.log.kind == packets {
+		if len(channels) == 1 || r.kind == packets {
 			continue
 		}
 		var parts []record

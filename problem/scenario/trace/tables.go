@@ -49,7 +49,7 @@ func (r *reader) readTable(file *table.File) (err error) {
 			return err
 		}
 	}
-	r.files = append(r.files, fileRead{file.Path, string(r.log.kind), rows, "row", r.in.Form()})
+	r.files = append(r.files, fileRead{file.Path, string(r.kind), rows, "row", r.in.Form()})
 	used, ignored := r.describe(r.in)
 	r.readf("columns: %s", strings.Join(used, ", "))
 	if len(ignored) > 0 {
@@ -101,10 +101,10 @@ func (r *reader) readHeader(columns Columns) (err error) {
 		return err
 	}
 	r.dropUnused()
-	if len(r.files) > 0 && r.figure != r.layout.gives() && (r.figure == cost || r.layout.gives() == cost) {
+	if len(r.files) > 0 && r.figure != r.gives() && (r.figure == cost || r.gives() == cost) {
 		return r.in.Errorf("of this file and the one before it, only one gives an ETX")
 	}
-	r.Measure, r.figure = r.measure, r.layout.gives()
+	r.Measure, r.figure = r.measure, r.gives()
 	r.burstSize = int32(cmp.Or(r.Packets, setting(r.in, "tx_count")))
 	_, r.wanted = r.filter()
 	if has(r.rate) {

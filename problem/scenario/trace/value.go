@@ -29,7 +29,7 @@ func (r *reader) readValue(rec *record) (err error) {
 	switch {
 	case r.measure == RSSI:
 		rec.rate, err = r.readRSSI()
-	case r.log.kind == packets:
+	case r.kind == packets:
 		rec.rate = 1
 	case r.in.Blank(max(r.rate, r.etx, r.received)):
 		r.noValue.add(r.at)
@@ -65,7 +65,7 @@ func (r *reader) delivered(rec *record) (bool, error) {
 	intact, errIntact := r.flag(r.crc, true)
 	damaged, errDamaged := r.flag(r.crcError, false)
 	expected, errExpected := r.flag(r.expected, true)
-	if !expected && r.log.kind == packets {
+	if !expected && r.kind == packets {
 		rec.sent = 0
 	}
 	switch {
@@ -98,7 +98,7 @@ func (r *reader) flag(column int, ifAbsent bool) (bool, error) {
 
 func (r *reader) loggedRate() (float64, error) {
 	rate, err := r.in.Scaled(r.rate, r.fullScale)
-	if r.log.kind == k7 && rate > 1 && rate <= 1.05 {
+	if r.kind == k7 && rate > 1 && rate <= 1.05 {
 		r.overfull.add(r.at)
 		return 1, nil
 	}

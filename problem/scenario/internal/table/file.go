@@ -53,8 +53,8 @@ const (
 
 var (
 	xmlStart = regexp.MustCompile(`^\s*<(\?xml|!|[\w:.-]+(\s+[\w:.-]+=|/>|>\s*\n|><))`)
-	// MQTT clients put the topic before each message, and event streams "data:".
-	jsonStart = regexp.MustCompile(`^\s*(?:\w+/[^\n{,;]* |data: ?)?(\{\s*["}]|\[\s*(?:[{\[\]]|(?:"[^"\n]*"|[-\d.]+)\s*[,\]]))`)
+	// Comments may come first. MQTT clients put a topic before each message, and event streams "data:".
+	jsonStart = regexp.MustCompile(`^\s*(?:(?://|#|\x60{3})[^\n{]*\n\s*)*(?:[^\n{]*\w/\w[^\n{]*[ ']|data: ?)?(\{\s*["}]|\[\s*(?:[{\[\]]|(?:"[^"\n]*"|[-\d.]+)\s*[,\]]))`)
 	// rowBelow matches the rest of a line, and a further one that is no part of any JSON.
 	rowBelow = regexp.MustCompile(`^[^\n]*\n\s*(?:[^{}\n]*\n\s*)?[\pL#"][^{}:\n]*[,;\t| ][^{}:\n]*(?:\n|$)`)
 )

@@ -148,7 +148,7 @@ func (r *Reader) tryHeader(line []byte, separator byte, required []Column) (miss
 	}
 	// A title such as "Links from A to B" must not pass for a header.
 	sentence := separator == ' ' && !r.nextLineHasFields(len(bytes.Fields(line)))
-	if !sentence && r.split(line, noMoreLines) {
+	if !sentence && r.split(line, func() ([]byte, bool) { return nil, false }) {
 		r.setHeader(r.texts())
 	}
 	for _, column := range required {

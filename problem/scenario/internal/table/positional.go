@@ -21,7 +21,7 @@ type Shape struct {
 
 var (
 	comment = regexp.MustCompile(`^[\s"]*(#|%|//)`)
-	value   = regexp.MustCompile(`(?i)^([-+−]?[.,]?\d[\d.,e+-]* ?(%|dbm)?|true|false|yes|no)$`)
+	value   = regexp.MustCompile(`(?i)^([-+−]?[.,]?\d[\d.,e+-]* ?(%|dbm)?|true|false|yes|no|nan|n/a)$`)
 )
 
 // Shape finds the separator that splits the first rows most evenly, and takes the
@@ -48,7 +48,8 @@ func (f *File) shapeWith(separator byte) Shape {
 		if !ok {
 			break
 		}
-		if comment.Match(line) || !r.split(line, noMoreLines) || r.Filled() == 0 {
+		above := r.linesRead - 1
+		if comment.Match(line) || !r.split(line, r.readLine) || r.Filled() == 0 {
 			r.err = nil
 			continue
 		}
@@ -58,7 +59,7 @@ func (f *File) shapeWith(separator byte) Shape {
 				titles = cells
 				continue
 			}
-			shape.above = r.linesRead - 1
+			shape.above = above
 		}
 		shape.Rows, widths = append(shape.Rows, cells), append(widths, len(cells))
 	}
@@ -76,8 +77,6 @@ func (f *File) shapeWith(separator byte) Shape {
 func countsFromZero(cells []string) bool {
 	return strings.HasPrefix(strings.TrimPrefix(strings.Join(cells, ","), ",")+",", "0,1,2,")
 }
-
-func noMoreLines() ([]byte, bool) { return nil, false }
 
 // Width returns the usual number of cells in a row.
 func (s Shape) Width() int { return s.width }

@@ -26,7 +26,7 @@ func readChirpStack(_ *Reader, o object, message *Message) error {
 	var event struct {
 		device
 		DeviceInfo device
-		FCnt       uint32
+		FCnt       counter
 		RxInfo     []struct {
 			location
 			GatewayID, MAC, Name string
@@ -39,7 +39,7 @@ func readChirpStack(_ *Reader, o object, message *Message) error {
 		return err
 	}
 	sender := cmp.Or(event.DeviceInfo, event.device)
-	uplink := &Uplink{Device: Node{ID: eui(sender.DevEUI), Name: sender.DeviceName}, Counter: event.FCnt}
+	uplink := &Uplink{Device: Node{ID: eui(sender.DevEUI), Name: sender.DeviceName}, Counter: uint32(event.FCnt)}
 	for _, rx := range event.RxInfo {
 		gateway := Node{ID: eui(cmp.Or(rx.GatewayID, rx.MAC)), Name: rx.Name, Gateway: true, Place: cmp.Or(rx.Location.value.place(), rx.place())}
 		uplink.Receptions = append(uplink.Receptions, Reception{gateway, rx.RSSI.value})

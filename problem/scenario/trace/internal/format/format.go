@@ -48,6 +48,7 @@ func OnEarth(latitude, longitude float64) *Place {
 // Snapshot is the state of a mesh at one time.
 type Snapshot struct {
 	Rule  string // how a quality figure became a rate
+	Costs bool   // that figure is a cost, whose scale may be unknown
 	Nodes []Node
 	Links []Link
 }

@@ -171,6 +171,18 @@ func (n number) orNaN() float64 {
 	return n.value
 }
 
+// counter is a frame counter, in any form that a [number] may have.
+type counter uint32
+
+func (c *counter) UnmarshalJSON(raw []byte) error {
+	v, err := strconv.ParseFloat(strings.Trim(string(raw), `"`), 64)
+	if err != nil || !(v >= 0 && v <= math.MaxUint32) || v != math.Trunc(v) {
+		return fmt.Errorf("the frame counter %s is not a whole number of 32 bits", table.Quote(string(raw)))
+	}
+	*c = counter(v)
+	return nil
+}
+
 // location is a position under any of the usual names.
 type location struct{ Latitude, Longitude, Lat, Lng, Lon number }
 

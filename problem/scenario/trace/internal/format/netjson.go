@@ -48,7 +48,7 @@ func (r *Reader) readNetJSON(o object, message *Message) error {
 		collection.Collection = make([]networkGraph, 1)
 		err = json.Unmarshal(o.text, &collection.Collection[0])
 	}
-	message.Snapshot = &Snapshot{}
+	message.Snapshot = &Snapshot{Costs: true}
 	for i := 0; i < len(collection.Collection) && err == nil; i++ {
 		err = collection.Collection[i].addTo(message.Snapshot, r.FullScale)
 	}

@@ -50,7 +50,7 @@ var olsrJSON = jsonFormat{
 }
 
 var (
-	olsrHeader = regexp.MustCompile(`(?i)^\W*dest(ination)?\W+IP\W+last hop IP\W+LQ\W+[NI]LQ\b`)
+	olsrHeader = regexp.MustCompile(`(?i)^\W*dest(ination)?\W+IP\W+last\W+hop\W+IP\W+LQ\W+[NI]LQ\b`)
 	olsrTables = regexp.MustCompile(`(?m)^"?Table: (Links|Neighbors|Topology)\b|` + olsrHeader.String())
 )
 
@@ -94,10 +94,6 @@ func (s *Snapshot) addOLSREntry(line string) error {
 		separators += "," // which elsewhere is a decimal mark
 	}
 	cells := strings.FieldsFunc(line, func(char rune) bool { return unicode.IsSpace(char) || strings.ContainsRune(separators, char) })
-	isAddress := func(cell string) bool {
-		_, err := netip.ParseAddr(cell)
-		return err == nil
-	}
 	if len(cells) == 0 {
 		return nil
 	}
@@ -111,7 +107,7 @@ func (s *Snapshot) addOLSREntry(line string) error {
 			return nil
 		}
 	}
-	if isAddress(cells[0]) {
+	if _, err := netip.ParseAddr(cells[0]); err == nil {
 		return fmt.Errorf("the entry %s lacks a last hop, an LQ or an NLQ", table.Quote(line))
 	}
 	return nil // such as the date or the HTTP header between two dumps

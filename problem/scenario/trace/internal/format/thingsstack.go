@@ -25,7 +25,7 @@ type thingsMessage struct {
 	} `json:"end_device_ids"`
 	Simulated bool
 	Uplink    *struct {
-		Counter    uint32           `json:"f_cnt"`
+		Counter    counter          `json:"f_cnt"`
 		Time       text             `json:"received_at"`
 		Receptions []thingsMetadata `json:"rx_metadata"`
 		Locations  optional[map[string]location]
@@ -53,7 +53,7 @@ func (r *Reader) readThingsStack(o object, message *Message) error {
 		return err
 	}
 	id := r.deviceID(cmp.Or(m.IDs.Device, m.IDs.EUI), m.IDs.Application.ID)
-	uplink := &Uplink{Device: Node{ID: id, Name: m.IDs.EUI}, Counter: m.Uplink.Counter}
+	uplink := &Uplink{Device: Node{ID: id, Name: m.IDs.EUI}, Counter: uint32(m.Uplink.Counter)}
 	places := m.Uplink.Locations.value // by their origin, of which "user" sorts last
 	for _, origin := range slices.Sorted(maps.Keys(places)) {
 		uplink.Device.Place = cmp.Or(places[origin].place(), uplink.Device.Place)
