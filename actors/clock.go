@@ -20,7 +20,7 @@ const lingering = 12
 
 // grace is how long a cancelled run waits for its nodes to finish their turns, and for
 // other processes to confirm the stop.
-const grace = 400 * time.Millisecond
+const grace = 300 * time.Millisecond
 
 // afterGrace returns a channel that closes a grace after ctx ends, unless released before.
 func afterGrace(ctx context.Context) (overdue <-chan struct{}, release func()) {

@@ -65,7 +65,7 @@ func (m *Monitor) sayFarewell() {
 	l := &m.leaving
 	if l.tries++; l.tries > farewells {
 		m.noteUnconfirmed()
-		m.StopTelling()
+		m.giveUp(unheard, heard)
 	}
 	l.due = m.watch.told + m.RetryAfter
 	for _, address := range l.untold {
@@ -93,15 +93,18 @@ func (m *Monitor) noteUnconfirmed() {
 }
 
 // StopTelling finishes a run that has ended, without the confirmations that it lacks.
-// Those nodes are absent for some other reason, so a resumed run may drop them.
-func (m *Monitor) StopTelling() {
+func (m *Monitor) StopTelling() { m.giveUp(unheard) } // the others may just be slow to confirm
+
+// giveUp stops waiting for confirmations. Of the nodes that gave none, those with such a
+// presence have not left for the stop, so a resumed run may drop them.
+func (m *Monitor) giveUp(absent ...presence) {
 	l := &m.leaving
 	if len(l.untold) == 0 {
 		return
 	}
 	gone := slices.DeleteFunc(l.told, func(a transport.Address) bool {
 		_, unconfirmed := slices.BinarySearch(l.untold, a)
-		return unconfirmed && m.watch.presence[a] != dismissed
+		return unconfirmed && slices.Contains(absent, m.watch.presence[a])
 	})
 	l.untold = nil
 	m.failure = cmp.Or(m.failure, m.saveEnding(gone))

@@ -53,14 +53,7 @@ Exit codes: 0 the run ended, 1 it failed or stalled, 2 bad flags or input, 4 sto
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			defer limitTime(cmd, n.solver.timeout)()
-			switch err := n.run(cmd, cmp.Or(args...)); {
-			case errors.Is(err, context.DeadlineExceeded) && cmd.Context().Err() != nil:
-				return fmt.Errorf("the run was not over at --timeout: %w", context.Canceled)
-			case errors.Is(err, context.Canceled) && n.child:
-				return exitCode(exitStoppedEarly) // the parent has the word
-			default:
-				return err
-			}
+			return n.explainStop(cmd, n.run(cmd, cmp.Or(args...)))
 		},
 	}
 	flags := cmd.Flags()
@@ -123,6 +116,20 @@ func (n *nodeCommand) run(cmd *cobra.Command, dir string) error {
 			n.process, s.Frames, s.Bytes, s.Dropped, s.Malformed, s.Foreign, s.Replayed)
 	}
 	return err
+}
+
+// explainStop words the error of a process that was stopped before its run was over.
+func (n *nodeCommand) explainStop(cmd *cobra.Command, err error) error {
+	switch interrupted := errors.Is(err, context.Canceled); {
+	case interrupted && n.child: // its parent speaks for it
+	case interrupted:
+		fmt.Fprintln(cmd.ErrOrStderr(), "adalnet: interrupted before the run was over")
+	case errors.Is(err, context.DeadlineExceeded) && cmd.Context().Err() != nil:
+		fmt.Fprintln(cmd.ErrOrStderr(), "adalnet: the run was not over at --timeout")
+	default:
+		return err
+	}
+	return exitCode(exitStoppedEarly)
 }
 
 func (n *nodeCommand) deployment(cmd *cobra.Command, dir string) (context.Context, *deploy.File, error) {

@@ -13,6 +13,7 @@ import (
 	"adalnet/cmd/adalnet/internal/report"
 	"adalnet/cmd/adalnet/internal/solver"
 	"adalnet/cmd/adalnet/internal/sweep"
+	"adalnet/cmd/adalnet/internal/watchdog"
 	"adalnet/problem"
 	"adalnet/problem/atomicfile"
 )
@@ -96,6 +97,7 @@ func (s *sweepCommand) run(cmd *cobra.Command, dir string) error {
 			return err
 		}
 	}
+	watchdog.Disarm(cmd.Context())
 	stopped := study.Run(cmd.Context(), table)
 	if err := s.write(cmd, dir, net, table); err != nil {
 		return err

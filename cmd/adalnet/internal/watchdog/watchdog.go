@@ -10,7 +10,7 @@ import (
 )
 
 // grace is how long a command has to end by itself.
-const grace = 800 * time.Millisecond
+const grace = time.Second
 
 type watchdog struct {
 	mutex    sync.Mutex // held while exit runs

@@ -35,7 +35,7 @@ func TestOnlyACommandThatOverstaysIsEnded(t *testing.T) {
 			var got error
 			select {
 			case got = <-exits:
-			case <-time.After(time.Second):
+			case <-time.After(2 * grace):
 			}
 			if !errors.Is(got, c.want) {
 				t.Errorf("%s: ended by %v, want %v", name, got, c.want)
