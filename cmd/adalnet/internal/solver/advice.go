@@ -18,18 +18,13 @@ const (
 	faintestLoad = 1e-9
 )
 
-// Advise adds to an infeasible result of the request what would work. It keeps within
-// what is left of the timeout, and what it says is true however early it has to stop.
+// Advise adds to an infeasible result of the request what would work. What it says is
+// true however early ctx ends.
 func Advise(ctx context.Context, net *problem.Network, request Request, result *problem.Result) {
 	if result.Status != problem.Infeasible || len(result.Lost) > 0 {
 		return
 	}
-	taken := time.Duration(result.Seconds * float64(time.Second))
-	allowed := max(adviceTime, taken)
-	if request.Timeout > 0 {
-		allowed = min(allowed, request.Timeout-taken)
-	}
-	ctx, cancel := context.WithTimeout(ctx, allowed)
+	ctx, cancel := context.WithTimeout(ctx, max(adviceTime, time.Duration(result.Seconds*float64(time.Second))))
 	defer cancel()
 	result.Advice = adviser{net, request}.advise(ctx)
 }

@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"context"
 	"testing"
 	"time"
 
@@ -16,10 +17,11 @@ func TestAdviceRunsNoTrialAfterTheTimeout(t *testing.T) {
 	}
 	m := problem.DefaultModel()
 	m.Risk = "worst"
-	for timeout, tried := range map[time.Duration]bool{time.Second: false, time.Hour: true} {
+	for timeout, tried := range map[time.Duration]bool{0: false, time.Hour: true} {
 		result := problem.NewInfeasible(net, m, nil)
-		result.Seconds = 1
-		Advise(t.Context(), net, Request{Model: m, Timeout: timeout}, result)
+		ctx, cancel := context.WithTimeout(t.Context(), timeout)
+		Advise(ctx, net, Request{Model: m}, result)
+		cancel()
 		if got := result.Advice; got.Load > 0 != tried || got.Load > 0.5 || got.LoadBound < 0.5 {
 			t.Errorf("with a timeout of %v: %+v", timeout, got)
 		}
