@@ -21,6 +21,7 @@ var searchFaults = flag.Int("search-faults", 1, "how many faults the exhaustive 
 type system struct {
 	net             *problem.Network
 	relayed         bool // the paper's barrier over two hops, not the direct one
+	sitsOut         bool // nodes 0 and 1 share only the last exchange of a leg
 	iterations, leg int  // of the run, and of each leg that its limit does not cut
 	faults          int  // the most losses, duplicates and restarts in a run, together
 
@@ -232,7 +233,7 @@ func (s *search) local(w world, machine int) *localState {
 // check returns what is wrong with a world, given the result of the first that had one.
 func (s *search) check(w world, first *string) error {
 	for _, link := range s.net.Links {
-		if a, b := s.local(w, link.From).highest, s.local(w, link.To).highest; a > b+1 || b > a+1 {
+		if a, b := s.local(w, link.From).highest, s.local(w, link.To).highest; (a > b+1 || b > a+1) && !(s.sitsOut && link.To == 1) {
 			return fmt.Errorf("flags apart: node %d is at %d and its neighbour %d at %d", link.From, a, link.To, b)
 		}
 	}
@@ -362,6 +363,10 @@ func TestEveryOrderOfDeliveryEndsWithOneResult(t *testing.T) {
 		s.faults = *searchFaults
 		if requireSound(t, s); !testing.Short() {
 			s.iterations, s.leg, s.faults = 1, 1, 2
+			requireSound(t, s)
+		}
+		if !s.relayed && !testing.Short() {
+			s.iterations, s.leg, s.faults, s.sitsOut = 4, 3, 1, true
 			requireSound(t, s)
 		}
 	})

@@ -57,6 +57,7 @@ type mixer struct {
 	x           float64
 	done, legOf int
 	round       protocol.Round
+	sparse      *protocol.Round // if not nil, that of a leg's exchanges but the last
 	relay       *protocol.Relay // nil under the direct barrier
 	others      []transport.Address
 }
@@ -72,8 +73,10 @@ func (p *mixer) Advance(in, out []float64) *protocol.Round {
 		for _, other := range p.others {
 			in = append(slices.Clip(in), p.relay.From(other)...)
 		}
-		for _, v := range in {
-			p.x = p.x/3 + v
+		for i, v := range in {
+			if p.sparse == nil || p.done == p.legOf || p.sparse.Lengths[i] != protocol.Absent {
+				p.x = p.x/3 + v
+			}
 		}
 	}
 	if p.done == p.legOf {
@@ -81,6 +84,9 @@ func (p *mixer) Advance(in, out []float64) *protocol.Round {
 	}
 	for i := range out {
 		out[i] = p.x
+	}
+	if p.sparse != nil && p.done+1 < p.legOf {
+		return p.sparse
 	}
 	return &p.round
 }
@@ -93,18 +99,21 @@ func neighbours(net *problem.Network, node int) (addresses []transport.Address) 
 	return addresses
 }
 
-func buildMixer(net *problem.Network, node int, relayed bool, flag uint32, post *protocol.Post) (*mixer, protocol.Barrier) {
-	p, near := &mixer{x: 1 / float64(7+node)}, neighbours(net, node)
-	if !relayed {
+func (s *system) buildMixer(node int, flag uint32, post *protocol.Post) (*mixer, protocol.Barrier) {
+	p, near := &mixer{x: 1 / float64(7+node)}, neighbours(s.net, node)
+	if !s.relayed {
 		var peers []protocol.Peer
 		for _, address := range near {
 			peers, p.round.Lengths = append(peers, protocol.Peer{Address: address, Width: 1}), append(p.round.Lengths, 1)
+		}
+		if s.sitsOut && node < 2 { // each is the other's first peer
+			p.sparse = &protocol.Round{Lengths: append([]int32{protocol.Absent}, p.round.Lengths[1:]...)}
 		}
 		return p, protocol.NewDirect(peers, flag, post)
 	}
 	p.round, p.relay = protocol.Round{Lengths: []int32{1}, Hops: 2}, protocol.NewRelay(near, 1, flag, post)
 	for _, address := range near {
-		p.relay.Connect(address, neighbours(net, int(address)))
+		p.relay.Connect(address, neighbours(s.net, int(address)))
 	}
 	p.others = slices.Delete([]transport.Address{0, 1, 2}, node, node+1)
 	return p, p.relay
@@ -125,7 +134,7 @@ func (s *system) newNode(node int, out *outbox) subject {
 		Persist: func(snapshot *protocol.Snapshot) { n.snapshot = snapshot },
 		Build: func(setup *protocol.Setup, post *protocol.Post) (protocol.Program, protocol.Barrier) {
 			out.post = post
-			program, barrier := buildMixer(s.net, node, s.relayed, setup.Flag, post)
+			program, barrier := s.buildMixer(node, setup.Flag, post)
 			if s.breakBarrier != nil {
 				barrier = s.breakBarrier(barrier)
 			}
