@@ -36,6 +36,9 @@ type formulation struct {
 	shortfall []int   // in an elastic program, the column that eases them
 	install   []int   // the binary column z of a sink, or absent
 
+	// rough says that no bound is needed, so that links are woken only once. The
+	// last digits take an intricate routing, and most of the time.
+	rough bool
 	// objectiveScale, if not 0, stands in for the size of a cost that is no longer the model's.
 	objectiveScale float64
 

@@ -49,8 +49,8 @@ var noCutoff = math.Inf(1)
 // observer sees each solution of a program, with the bound that comes with it.
 type observer func(values []float64, bound float64)
 
-// relaxed solves a formulation with CLP, taking binaries as continuous, and
-// cuts until its curved parts hold.
+// relaxed solves a formulation with CLP, taking binaries as continuous. It wakes
+// links until none would pay, and cuts until the curved parts hold.
 func (r *run) relaxed(ctx context.Context, f *formulation, observe observer) (coin.Solution, error) {
 	var previous []float64
 	for round := 0; ; round++ {
@@ -60,9 +60,17 @@ func (r *run) relaxed(ctx context.Context, f *formulation, observe observer) (co
 			solution.Bound = f.Bound(solution.Prices, f.reach())
 			observe(solution.Values, solution.Bound)
 		}
-		stuck := round == maxCutRounds || slices.Equal(solution.Values, previous)
-		if err != nil || stuck || !f.cut(solution.Values, r.precision()) {
+		if errors.Is(err, coin.ErrInfeasible) && f.wakeAll() {
+			continue
+		} else if err != nil {
 			return solution, err
+		}
+		if (!f.rough || round == 0) && f.wakePaying(solution.Prices, r.session.Dual) {
+			continue
+		}
+		stuck := round >= maxCutRounds || slices.Equal(solution.Values, previous)
+		if stuck || !f.cut(solution.Values, r.precision()) {
+			return solution, nil
 		}
 		previous = solution.Values
 	}

@@ -24,6 +24,8 @@ const (
 // It solves three programs, all over the selected sinks and with the objective held.
 func (r *run) fewRoutes(ctx context.Context, f *formulation) error {
 	f.keepSinks(func(j int) bool { return r.best.Nodes[j].Selected })
+	f.thin(r.best.routing)
+	f.rough = true
 	f.objectiveScale = r.model.ObjectiveScale(r.net, r.best.Objective)
 	f.holdCost(max(r.best.Objective, r.bound+toleranceSpent*r.Tolerance*f.objectiveScale) - r.fixedCost(r.best))
 

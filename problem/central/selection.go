@@ -18,6 +18,7 @@ const (
 // optimise leaves the model's solution in r.best and r.bound.
 func (r *run) optimise(ctx context.Context) error {
 	f := newFormulation(r.net, r.model)
+	f.thin(nil)
 	if err := r.selectSinks(ctx, f); err != nil || r.Routes == problem.AnyRoutes || !r.proven(r.best, r.bound) {
 		return err
 	}
@@ -110,6 +111,8 @@ func (r *run) selectExactly(ctx context.Context) error {
 func (r *run) reweight(ctx context.Context, f *formulation) ([]float64, error) {
 	received := make([]float64, len(r.net.Nodes))
 	epsilon := r.model.Epsilon(r.net)
+	f.rough = true
+	defer func() { f.rough = false }()
 	f.chargeTime(evenly)
 	for range maxReweightings {
 		solution, err := r.relaxed(ctx, f, r.trackRoutings(f, "reweight"))
@@ -118,7 +121,9 @@ func (r *run) reweight(ctx context.Context, f *formulation) ([]float64, error) {
 		}
 		before := received
 		received = make([]float64, len(r.net.Nodes))
-		for l, share := range f.routing(solution.Values) {
+		routing := f.routing(solution.Values)
+		f.thin(routing)
+		for l, share := range routing {
 			if head := r.net.Links[l].To; r.net.IsSink(head) {
 				received[head] += share
 			}

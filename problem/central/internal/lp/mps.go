@@ -49,7 +49,7 @@ func (p *Program) byColumn() [][]entry {
 	columns := make([][]entry, len(p.Columns))
 	for r, row := range p.Rows {
 		for _, term := range row.Terms {
-			if term.Weight != 0 {
+			if term.Weight != 0 && !p.Columns[term.Column].Dormant {
 				columns[term.Column] = append(columns[term.Column], entry{r, term.Weight})
 			}
 		}
@@ -64,6 +64,9 @@ func (w mpsWriter) column(column Column, entries []entry, rows []Row) {
 	if column.Integer {
 		fmt.Fprintln(w, " marker 'MARKER' 'INTORG'")
 		defer fmt.Fprintln(w, " marker 'MARKER' 'INTEND'")
+	}
+	if column.Dormant {
+		column.Cost = 1
 	}
 	if column.Cost != 0 || len(entries) == 0 { // a column exists only through an entry
 		w.entry(column.Name, objectiveRow, column.Cost)

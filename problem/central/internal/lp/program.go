@@ -22,6 +22,9 @@ type Column struct {
 	Lower, Upper float64
 	Cost         float64
 	Integer      bool
+	// Dormant hides a column's terms from solvers, which leave it at its lower bound of 0.
+	// [Program.Bound] still counts them.
+	Dormant bool
 }
 
 // Term is a coefficient on a column, which a row may name only once.
