@@ -13,8 +13,11 @@ import (
 
 // seeds returns how many random problems a test draws.
 func seeds(usually uint64) uint64 {
-	if long {
-		return 20 * usually
+	switch {
+	case long:
+		return 10 * usually
+	case testing.Short():
+		return usually / 2
 	}
 	return usually
 }

@@ -128,7 +128,8 @@ func (r *run) reweight(ctx context.Context, f *formulation) ([]float64, error) {
 				received[head] += share
 			}
 		}
-		if r.model.Kappa == 0 || floats.Distance(before, received, math.Inf(1)) <= reweightSettled*epsilon {
+		inUse := floats.Count(func(share float64) bool { return share > 0 }, received)
+		if r.model.Kappa == 0 || inUse <= 1 || floats.Distance(before, received, math.Inf(1)) <= reweightSettled*epsilon {
 			break
 		}
 		f.chargeTime(func(j int) float64 { return 1 / (epsilon + received[j]) })
