@@ -13,6 +13,9 @@ import (
 	"adalnet/problem/central"
 )
 
+// proofTolerance keeps what CBC leaves open small beside the actors' own gap.
+const proofTolerance = 1e-4
+
 // Prove adds to the result of a request a bound over all choices of sinks, and adopts
 // a better choice if it finds one. What it could not do is in the result's notes.
 // The end of ctx is no error: the result then has the bound so far, if any.
@@ -36,7 +39,7 @@ func Prove(ctx context.Context, net *problem.Network, request Request, result *p
 	if err != nil {
 		return err
 	}
-	options := central.Options{Tolerance: request.Tolerance(), Progress: request.Actors.Progress}
+	options := central.Options{Tolerance: min(request.Tolerance(), proofTolerance), Progress: request.Actors.Progress}
 	proof, err := central.Prove(ctx, net, request.Model, routing, options)
 	if proof.Better != nil {
 		before := result.Objective
