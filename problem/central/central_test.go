@@ -1,11 +1,13 @@
 package central_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
 	"os"
 	"slices"
+	"strings"
 	"testing"
 
 	"go.uber.org/goleak"
@@ -223,5 +225,14 @@ func TestBadInputIsRefused(t *testing.T) {
 	}
 	if err := central.Check(network(t, map[string]float64{"s": 0}, links...), problem.DefaultModel()); !errors.Is(err, problem.ErrInvalid) {
 		t.Errorf("60 million coefficients: %v", err)
+	}
+}
+
+func TestAnEndedContextExportsNothing(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	var text strings.Builder
+	if err := central.WriteMPS(ctx, &text, chain(t, 0.1, 0.1), problem.DefaultModel()); !errors.Is(err, context.Canceled) || text.Len() > 0 {
+		t.Errorf("wrote %d bytes: %v", text.Len(), err)
 	}
 }

@@ -1,6 +1,7 @@
 package central
 
 import (
+	"context"
 	"math"
 
 	"adalnet/problem"
@@ -12,12 +13,12 @@ import (
 //	min  Budget·α + Cap·Σ u_n   such that   excess_n ≤ α + u_n,  α ≥ 0,  u ≥ 0
 //
 // which for avar is (10). α or u is left out where its limit on y cannot bind.
-func (f *formulation) addRisk() {
+func (f *formulation) addRisk(ctx context.Context) {
 	e, constant := f.envelope, 0.0
 	for _, i := range f.sources {
 		f.Columns[f.rate[i]].Cost -= e.MeanWeight // mean G = min_rate − r
 		constant += e.MeanWeight * f.net.Nodes[i].MinRate
-		if e.WeighsSamples() && !e.Hard() {
+		if e.WeighsSamples() && !e.Hard() && ctx.Err() == nil {
 			f.addTail(i)
 		}
 	}

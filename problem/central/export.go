@@ -1,7 +1,6 @@
 package central
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -21,7 +20,7 @@ func WriteMPS(ctx context.Context, w io.Writer, net *problem.Network, m problem.
 	if err := checkModel(net, m); err != nil {
 		return err
 	}
-	f := newFormulation(net, m)
+	f := newFormulation(ctx, net, m)
 	if m.Select == problem.L1 {
 		f.chargeTime(evenly)
 	} else {
@@ -32,7 +31,7 @@ func WriteMPS(ctx context.Context, w io.Writer, net *problem.Network, m problem.
 			return err
 		}
 	}
-	return cmp.Or(f.WriteMPS(w, f.legend()...), ctx.Err())
+	return f.WriteMPS(ctx, w, f.legend()...)
 }
 
 func addCuts(ctx context.Context, f *formulation) error {

@@ -1,6 +1,7 @@
 package central
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -17,6 +18,9 @@ const maxCoefficients = 50_000_000
 
 // formulation is a model as a linear program, and where its variables went.
 // docs/central.md lists the rows and columns by name.
+//
+// One that is built after its context has ended lacks its bulk. Solvers and
+// [lp.Program.WriteMPS] refuse to start then.
 type formulation struct {
 	lp.Program
 	net          *problem.Network
@@ -47,12 +51,12 @@ type formulation struct {
 }
 
 // newConstraints returns the model's constraints on a routing, with no cost yet.
-func newConstraints(net *problem.Network, m problem.Model) *formulation {
-	return newRegionConstraints(net, m, slices.Concat(net.Sources(), net.Sinks()))
+func newConstraints(ctx context.Context, net *problem.Network, m problem.Model) *formulation {
+	return newRegionConstraints(ctx, net, m, slices.Concat(net.Sources(), net.Sinks()))
 }
 
 // newRegionConstraints returns the constraints of the given nodes, on every link that they touch.
-func newRegionConstraints(net *problem.Network, m problem.Model, nodes []int) *formulation {
+func newRegionConstraints(ctx context.Context, net *problem.Network, m problem.Model, nodes []int) *formulation {
 	f := &formulation{
 		net: net, model: m, envelope: m.Envelope(net.Samples), precision: precisionFor(leastDemand(net, m)),
 		rate: make([]int, len(net.Nodes)), demands: make([][]int, len(net.Nodes)), samples: make([][]int, len(net.Nodes)),
@@ -69,7 +73,7 @@ func newRegionConstraints(net *problem.Network, m problem.Model, nodes []int) *f
 	f.addShares(inside)
 	var rates []lp.Term
 	for _, i := range f.sources {
-		f.addSource(i)
+		f.addSource(ctx, i)
 		rates = append(rates, lp.Term{Column: f.rate[i], Weight: 1})
 	}
 	if m.TotalRate > 0 {
@@ -79,14 +83,14 @@ func newRegionConstraints(net *problem.Network, m problem.Model, nodes []int) *f
 }
 
 // newFormulation returns the model without the cost of its sinks.
-func newFormulation(net *problem.Network, m problem.Model) *formulation {
-	return newRegionFormulation(net, m, slices.Concat(net.Sources(), net.Sinks()))
+func newFormulation(ctx context.Context, net *problem.Network, m problem.Model) *formulation {
+	return newRegionFormulation(ctx, net, m, slices.Concat(net.Sources(), net.Sinks()))
 }
 
 // newRegionFormulation is [newFormulation] for the given nodes alone.
-func newRegionFormulation(net *problem.Network, m problem.Model, nodes []int) *formulation {
-	f := newRegionConstraints(net, m, nodes)
-	f.addRisk()
+func newRegionFormulation(ctx context.Context, net *problem.Network, m problem.Model, nodes []int) *formulation {
+	f := newRegionConstraints(ctx, net, m, nodes)
+	f.addRisk(ctx)
 	f.addUtility()
 	return f
 }
@@ -132,7 +136,7 @@ func (f *formulation) addShares(inside []bool) {
 	}
 }
 
-func (f *formulation) addSource(i int) {
+func (f *formulation) addSource(ctx context.Context, i int) {
 	node := f.net.Nodes[i]
 	rate := lp.Column{Name: label("r", i), Lower: math.Inf(-1), Upper: math.Inf(1)}
 	if node.MaxRate != nil {
@@ -142,11 +146,11 @@ func (f *formulation) addSource(i int) {
 	f.AddRow(label("time", i), f.appendShares(nil, f.net.Out(i), 1, func(int) float64 { return 1 }), lp.AtMost, 1)
 	f.AddRow(label("rate", i), append(f.netFlow(i, f.net.MeanRate), lp.Term{Column: f.rate[i], Weight: -1}), lp.Equal, 0)
 	need := []lp.Term{{Column: f.rate[i], Weight: 1}}
-	if f.envelope.Deviations > 0 {
+	if f.envelope.Deviations > 0 && ctx.Err() == nil {
 		need = append(need, lp.Term{Column: f.addCone(i), Weight: -f.envelope.Deviations})
 	}
 	f.demands[i] = []int{f.AddRow(label("need", i), need, lp.AtLeast, node.MinRate+f.model.Tau)}
-	if f.envelope.Hard() {
+	if f.envelope.Hard() && ctx.Err() == nil {
 		for n := range f.net.Samples {
 			f.demands[i] = append(f.demands[i], f.addSampleRow(i, n))
 		}

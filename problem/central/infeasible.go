@@ -19,8 +19,8 @@ const slackness = 10
 var errUndecided = errors.New("the solver calls the problem infeasible, but it is too near to feasible to prove that")
 
 // newElastic returns the program that minimises the sum of the sources' shortfalls.
-func newElastic(net *problem.Network, m problem.Model) *formulation {
-	f := newConstraints(net, m)
+func newElastic(ctx context.Context, net *problem.Network, m problem.Model) *formulation {
+	f := newConstraints(ctx, net, m)
 	f.shortfall = make([]int, len(net.Nodes))
 	for _, i := range net.Sources() {
 		f.shortfall[i] = f.AddColumn(lp.Column{Name: label("short", i), Lower: slackness * f.precision, Upper: math.Inf(1), Cost: 1})
@@ -34,7 +34,7 @@ func newElastic(net *problem.Network, m problem.Model) *formulation {
 // bottlenecks says why a problem is infeasible. The prices of the elastic
 // program are a proof of that, so a solver's mistake does not pass for one.
 func (r *run) bottlenecks(ctx context.Context) ([]problem.Unserved, error) {
-	f := newElastic(r.net, r.model)
+	f := newElastic(ctx, r.net, r.model)
 	solution, err := r.relaxed(ctx, f, ignore)
 	if err != nil {
 		return nil, err
@@ -89,7 +89,7 @@ func (r *run) starved(ctx context.Context) ([]problem.Unserved, error) {
 	if r.model.Utility != problem.Log || r.model.Sigma == 0 || !slices.ContainsFunc(r.net.Sources(), asksNothing) {
 		return nil, nil
 	}
-	f := newConstraints(r.net, r.model)
+	f := newConstraints(ctx, r.net, r.model)
 	level, rows := f.addLevel(1)
 	solution, err := r.relaxed(ctx, f, ignore)
 	if err != nil {

@@ -89,10 +89,10 @@ type prover struct {
 }
 
 func (p *prover) prove(ctx context.Context, size float64) error {
-	whole := newRelaxation(p.net, p.model)
+	whole := newRelaxation(ctx, p.net, p.model)
 	whole.estimate(ctx, 0, p.Tolerance)
-	for surcharges := 0; ; {
-		regions, constant := p.divide(whole, size)
+	for surcharges := 0; ctx.Err() == nil; {
+		regions, constant := p.divide(ctx, whole, size)
 		bound, err := p.solveRound(ctx, regions, constant)
 		if err != nil || len(regions) == 1 || p.gap(p.best.Objective, p.Bound) <= closeEnough {
 			return err
@@ -112,13 +112,14 @@ func (p *prover) prove(ctx context.Context, size float64) error {
 			surcharges++
 		}
 	}
+	return ctx.Err()
 }
 
 // divide returns regions whose optima and a constant sum to a lower bound.
-func (p *prover) divide(whole *relaxation, size float64) (regions []*region, constant float64) {
+func (p *prover) divide(ctx context.Context, whole *relaxation, size float64) (regions []*region, constant float64) {
 	var programs []*formulation
 	for _, nodes := range partition(p.net, whole.linkWeights(p.best.routing), size) {
-		g := newRegion(p.net, p.model, nodes)
+		g := newRegion(ctx, p.net, p.model, nodes)
 		regions, programs = append(regions, g), append(programs, g.formulation)
 	}
 	if len(regions) == 1 {

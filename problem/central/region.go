@@ -27,8 +27,8 @@ type region struct {
 	unfinished bool
 }
 
-func newRegion(net *problem.Network, m problem.Model, nodes []int) *region {
-	f := newRegionFormulation(net, m, nodes)
+func newRegion(ctx context.Context, net *problem.Network, m problem.Model, nodes []int) *region {
+	f := newRegionFormulation(ctx, net, m, nodes)
 	f.chargeSinks(m.Kappa)
 	return &region{formulation: f, bound: math.Inf(-1), unfinished: true}
 }
@@ -87,7 +87,7 @@ func (r *run) tryChoice(ctx context.Context, g *region) error {
 			nodes = append(nodes, node)
 		}
 	}
-	f := newRegionFormulation(r.net, r.model, nodes)
+	f := newRegionFormulation(ctx, r.net, r.model, nodes)
 	f.keepSinks(func(j int) bool {
 		if slices.Contains(g.sinks, j) {
 			return g.choice[j]

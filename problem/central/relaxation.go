@@ -22,8 +22,8 @@ type relaxation struct {
 	surcharge float64 // on every sink that the cap counts, beyond the cap's price here
 }
 
-func newRelaxation(net *problem.Network, m problem.Model) *relaxation {
-	x := &relaxation{formulation: newFormulation(net, m)}
+func newRelaxation(ctx context.Context, net *problem.Network, m problem.Model) *relaxation {
+	x := &relaxation{formulation: newFormulation(ctx, net, m)}
 	x.chargeSinks(m.Kappa)
 	if m.Demand(net) > 0 && len(m.Open) == 0 {
 		// Under a light load the fractions would add up to next to nothing.

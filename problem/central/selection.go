@@ -17,7 +17,7 @@ const (
 
 // optimise leaves the model's solution in r.best and r.bound.
 func (r *run) optimise(ctx context.Context) error {
-	f := newFormulation(r.net, r.model)
+	f := newFormulation(ctx, r.net, r.model)
 	f.thin(nil)
 	if err := r.selectSinks(ctx, f); err != nil || r.Routes == problem.AnyRoutes || !r.proven(r.best, r.bound) {
 		return err
@@ -91,7 +91,7 @@ func (r *run) fixedCost(c candidate) float64 {
 // selectExactly solves (11). Reweighting and the relaxation come before CBC, to
 // give it a solution to beat, and a run that is stopped a routing and a bound.
 func (r *run) selectExactly(ctx context.Context) error {
-	f := newFormulation(r.net, r.model)
+	f := newFormulation(ctx, r.net, r.model)
 	f.chargeSinks(r.model.Kappa)
 	if _, err := r.relaxed(ctx, f, r.track(f, "relax")); err != nil || !f.HasIntegers() {
 		return err

@@ -199,7 +199,7 @@ func (s *Session) prepare(ctx context.Context, p *lp.Program) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(p.WriteMPS(file), file.Close())
+	return errors.Join(p.WriteMPS(ctx, file), file.Close())
 }
 
 // ended is ctx.Err without the moment between a deadline and its timer.

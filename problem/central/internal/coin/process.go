@@ -12,7 +12,7 @@ import (
 )
 
 // grace is how long an interrupted solver may take to write what it has.
-const grace = 2 * time.Second
+const grace = 700 * time.Millisecond
 
 // program is the name of a solver's executable.
 type program string

@@ -2,6 +2,7 @@ package lp
 
 import (
 	"bufio"
+	"context"
 	"fmt"
 	"io"
 	"math"
@@ -11,8 +12,12 @@ import (
 const objectiveRow = "cost"
 
 // WriteMPS writes the program in free MPS, with every number at full precision.
-// The comments, each a short line of ASCII, go first.
-func (p *Program) WriteMPS(w io.Writer, comments ...string) error {
+// The comments, each a short line of ASCII, go first. It gives up when ctx ends.
+func (p *Program) WriteMPS(ctx context.Context, w io.Writer, comments ...string) error {
+	columns := p.byColumn(ctx)
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
 	out := mpsWriter{bufio.NewWriterSize(w, 1<<16)}
 	for _, comment := range comments {
 		fmt.Fprintln(out, "*", comment)
@@ -23,7 +28,10 @@ func (p *Program) WriteMPS(w io.Writer, comments ...string) error {
 		fmt.Fprintf(out, " %c %s\n", row.Sense, row.Name)
 	}
 	fmt.Fprintln(out, "COLUMNS")
-	for c, entries := range p.byColumn() {
+	for c, entries := range columns {
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
 		out.column(p.Columns[c], entries, p.Rows)
 	}
 	fmt.Fprintln(out, "RHS")
@@ -45,9 +53,12 @@ type entry struct {
 	weight float64
 }
 
-func (p *Program) byColumn() [][]entry {
+func (p *Program) byColumn(ctx context.Context) [][]entry {
 	columns := make([][]entry, len(p.Columns))
 	for r, row := range p.Rows {
+		if ctx.Err() != nil {
+			return nil
+		}
 		for _, term := range row.Terms {
 			if term.Weight != 0 && !p.Columns[term.Column].Dormant {
 				columns[term.Column] = append(columns[term.Column], entry{r, term.Weight})
