@@ -3,6 +3,7 @@ package linksplit
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"adalnet/actors/internal/protocol"
 	"adalnet/problem/local"
@@ -63,18 +64,28 @@ func (a *agent) greet(out []float64) *protocol.Round {
 		copy(out[p.start:], []float64{own.quote, own.stiffness, float64(a.order.Region), float64(wanted)})
 	}
 	if a.order.Greet {
-		return a.greetRound
+		return a.roundWith(a.greetRound, a.greets)
 	}
 	return a.quoteRound
+}
+
+// greets reports whether a peer is greeted. One whose links all rest has nothing to
+// hear, unless the order may change that.
+func (a *agent) greets(i int) bool {
+	p := a.peers[i]
+	return a.order.NewStage || a.order.Widen || slices.ContainsFunc(a.uses[p.firstLink:p.endLink], func(u use) bool { return !u.Resting })
 }
 
 // open takes the peers' greetings. Both ends of a link have the same figures for it, and
 // so come to the same use and penalty.
 func (a *agent) open(in []float64) {
 	expected := newScale(a.model, a.samples, a.order.Priced)
-	// Under a price on time the prices change by orders of magnitude, and again after it.
-	forget := a.order.NewStage && (a.order.Air > 0 || a.air > 0)
+	// Where time is all that has a price, prices change by orders of magnitude with it.
+	forget := a.order.NewStage && !a.order.Priced && (a.order.Air > 0 || a.air > 0)
 	for i, p := range a.peers {
+		if !a.greets(i) {
+			continue
+		}
 		heard := in[p.start:][:greetingValues]
 		wanted, stiffness := a.asked[i]|int(heard[wantedValue]), 1.0
 		if a.order.Greet {

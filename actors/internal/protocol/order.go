@@ -51,7 +51,7 @@ type Order struct {
 	Widen bool // bring in the resting links that paid at the last check
 	Gains bool // report what other sinks would do to the bound
 	// Region is the part of the network that the node iterates with, or [Asleep]. Links
-	// between two regions keep their shares.
+	// between two regions keep their shares. It needs Greet and Widen.
 	Region int
 
 	// Setup, if not nil, makes the node start afresh, whatever it was doing.

@@ -29,6 +29,9 @@ func (p *Planner) solved(c *Check) Decision {
 	for i := range c.Reports {
 		binding += c.Reports[i].Binding
 	}
+	if p.Stage.Priced() { // nothing is spared then, and one route a source is the fewest
+		binding = max(binding, float64(len(p.net.Sources())))
+	}
 	if p.routes == problem.AnyRoutes || p.textbook || float64(routes) <= spare*binding {
 		return Decision{Verdict: Solved}
 	}
@@ -42,7 +45,7 @@ func (p *Planner) solved(c *Check) Decision {
 // airPrice is a price on time that costs the objective about the tolerance. Where flow
 // has a price anyway, it is enough to move the iterates in spite of that.
 func (p *Planner) airPrice(c *Check) float64 {
-	const tolerances, most, ofFlowPrice = 10, 3e-4, 0.015
+	const tolerances, most, ofFlowPrice = 10, 3e-4, 0.005
 	allowed := max(p.tolerance, searchTolerance/2) * c.Scale(c.Value+c.Paid+p.fixedCost(c))
 	flowPrice := local.Reward(p.model, p.net.Samples)
 	if p.Stage.Priced() {
@@ -85,7 +88,7 @@ func (p *Planner) thin(c *Check) Decision {
 		return d
 	case distance <= 1 && routes <= max(t.Routes, 2*len(p.net.Sources())):
 		return Decision{Verdict: Solved}
-	case distance <= 1 || c.Iterations >= max(2*longest, 2*t.Length):
+	case distance <= 1 || c.Iterations >= max(2*longest, t.Length/2):
 		return Decision{Verdict: Unthinned}
 	}
 	d := goOn(c, distance)
