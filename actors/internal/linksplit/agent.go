@@ -14,7 +14,7 @@ type role interface {
 	footprint.Lister
 
 	// greeting returns what the node tells all its peers when a leg opens.
-	greeting() greeting
+	greeting() float64
 	// wants reports whether the node asks for a link to work in the leg.
 	wants(link int) bool
 	// linksChanged is called when links have begun or ceased to iterate, and
@@ -45,6 +45,8 @@ const (
 
 // hot is the part of an agent that every iteration uses.
 type hot struct {
+	couplings       []coupling  // the links, then a level for each peer, then a budget for each
+	costs           []float64   // by link; +Inf into a closed sink
 	live, idle      []*coupling // those that iterate, and the others with the same peers
 	levels, budgets []coupling
 	role            role
@@ -60,19 +62,17 @@ type hot struct {
 type agent struct {
 	hot
 	layout
-	couplings []coupling // the links, then a level for each peer, then a budget for each
-	links     []local.Link
-	uses      []use     // by link
-	costs     []float64 // by link; +Inf into a closed sink
-	air       float64   // the stage's price on time
+	links []local.Link
+	uses  []use   // by link
+	air   float64 // the stage's price on time
 
 	model   problem.Model
 	samples int
 	epsilon float64 // see [protocol.Setup]
 	warm    bool
-	own     greeting // of this leg, as is asked
-	asked   []int    // by peer
-	survey  *survey  // within the leg that has one
+	own     float64 // its greeting in this leg
+	asked   []int   // ... and by peer, the links that it asked for
+	survey  *survey // within the leg that has one
 	report  protocol.Report
 	scratch state
 	kept    *state

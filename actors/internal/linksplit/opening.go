@@ -1,7 +1,6 @@
 package linksplit
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -29,30 +28,20 @@ func (a *agent) iterates(link int) bool {
 // closed reports whether a link leads into a closed sink.
 func (a *agent) closed(link int) bool { return math.IsInf(a.costs[link], 1) }
 
-// greeting is what a node tells its peers when a leg opens.
-type greeting struct {
-	quote     float64 // of a sink
-	stiffness float64 // of a source
-}
-
-// The values of a greeting. An order that asks for none has the sinks send the first.
+// A greeting opens a leg. Its first value is a sink's quote or a source's stiffness. The
+// second is the node's region, above a bit for each link with the peer that it asks for.
+// An order that asks for no greeting has only the sinks send theirs, and only the first.
 const (
-	quoteValue = iota
-	stiffnessValue
-	regionValue
-	wantedValue // a bit for each link with the peer
-	greetingValues
+	greetingValues = 2
+	linkBits       = 2
 )
 
-// greet opens a leg.
 func (a *agent) greet(out []float64) *protocol.Round {
-	a.phase = opening
-	var own greeting
+	a.phase, a.asked = opening, a.asked[:0]
 	asleep := a.order.Region == protocol.Asleep
-	if !asleep {
-		own = a.role.greeting()
+	if a.own = 0; !asleep {
+		a.own = a.role.greeting()
 	}
-	a.own, a.asked = own, a.asked[:0]
 	for _, p := range a.peers {
 		wanted := 0
 		for l := p.firstLink; l < p.endLink && !asleep; l++ {
@@ -61,7 +50,7 @@ func (a *agent) greet(out []float64) *protocol.Round {
 			}
 		}
 		a.asked = append(a.asked, wanted)
-		copy(out[p.start:], []float64{own.quote, own.stiffness, float64(a.order.Region), float64(wanted)})
+		out[p.start], out[p.start+1] = a.own, float64(a.order.Region<<linkBits|wanted)
 	}
 	if a.order.Greet {
 		return a.roundWith(a.greetRound, a.greets)
@@ -80,36 +69,19 @@ func (a *agent) greets(i int) bool {
 // so come to the same use and penalty.
 func (a *agent) open(in []float64) {
 	expected := newScale(a.model, a.samples, a.order.Priced)
-	// Where time is all that has a price, prices change by orders of magnitude with it.
-	forget := a.order.NewStage && !a.order.Priced && (a.order.Air > 0 || a.air > 0)
 	for i, p := range a.peers {
 		if !a.greets(i) {
 			continue
 		}
-		heard := in[p.start:][:greetingValues]
-		wanted, stiffness := a.asked[i]|int(heard[wantedValue]), 1.0
+		region, wanted := a.order.Region, 1<<linkBits-1
 		if a.order.Greet {
-			theirs := heard[stiffnessValue]
-			stiffness = math.Sqrt(cmp.Or(a.own.stiffness, theirs) * cmp.Or(theirs, a.own.stiffness))
+			bits := int(in[p.start+1])
+			region, wanted = bits>>linkBits, bits|a.asked[i]
 		}
 		for l := p.firstLink; l < p.endLink; l++ {
-			u, c := &a.uses[l], &a.couplings[l]
-			if u.Frozen = a.order.Greet && int(heard[regionValue]) != a.order.Region; u.Frozen {
-				continue
+			if a.uses[l].Frozen = region != a.order.Region; !a.uses[l].Frozen {
+				a.openLink(l, in[p.start], wanted>>(l-p.firstLink)&1 == 1, expected)
 			}
-			if a.order.NewStage && a.links[l].ToSink {
-				a.reprice(l, heard[quoteValue])
-			}
-			if u.Resting = a.order.Greet && wanted>>(l-p.firstLink)&1 == 0; u.Resting {
-				*u, c.Tail, c.Head, c.Base = use{Resting: true}, 0, 0, 0
-				continue
-			}
-			if forget {
-				c.restart()
-				c.Base = 0
-			}
-			a.rebase(c, stiffness*expected.link(a.links[l]))
-			c.Stiffness = stiffness
 		}
 	}
 	if a.order.NewStage {
@@ -125,12 +97,39 @@ func (a *agent) open(in []float64) {
 	a.role.linksChanged()
 }
 
-// reprice takes a sink's new price for a link into it.
-func (a *agent) reprice(link int, heard float64) {
-	c, quote := &a.couplings[link], a.own.quote
-	if a.links[link].Out {
-		quote = heard
+// openLink takes the greeting of a link's other end.
+func (a *agent) openLink(l int, heard float64, works bool, expected scale) {
+	link, u, c := a.links[l], &a.uses[l], &a.couplings[l]
+	tails, heads := a.own, heard
+	if !link.Out {
+		tails, heads = heads, tails
 	}
+	if a.order.NewStage && link.ToSink {
+		a.reprice(l, heads)
+	}
+	if u.Resting = !works; u.Resting {
+		*u, c.Tail, c.Head, c.Base = use{Resting: true}, 0, 0, 0
+		return
+	}
+	// Where time is all that has a price, prices change by orders of magnitude with it.
+	if a.order.NewStage && !a.order.Priced && (a.order.Air > 0 || a.air > 0) {
+		c.restart()
+		c.Base = 0
+	}
+	switch {
+	case !a.order.Greet:
+		c.Stiffness = 1
+	case link.ToSink:
+		c.Stiffness = tails
+	default:
+		c.Stiffness = math.Sqrt(tails * heads)
+	}
+	a.rebase(c, c.Stiffness*expected.link(link))
+}
+
+// reprice takes a sink's new price for a link into it.
+func (a *agent) reprice(link int, quote float64) {
+	c := &a.couplings[link]
 	cost := quote - local.Reward(a.model, a.samples)*a.links[link].Mean
 	switch {
 	case quote == protocol.ClosedQuote:

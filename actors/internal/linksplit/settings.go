@@ -102,7 +102,7 @@ func (s scale) price(rate float64) float64 { return s.perFlow + s.perTime/rate }
 // stiffness is what a source would have the penalties of its links multiplied by. rate
 // is that of its best link.
 func (s scale) stiffness(g gauge, rate, air float64) float64 {
-	const gain = 0.55
+	const gain = 0.65
 	// Where there is no risk the prices vanish, or fall to what time costs.
 	least := 0.3 * s.price(rate)
 	switch {

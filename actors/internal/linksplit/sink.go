@@ -19,13 +19,13 @@ func (s *sink) Footprint(set *footprint.Set) {
 	footprint.AddSlice(set, s.costs)
 }
 
-func (s *sink) greeting() greeting {
+func (s *sink) greeting() float64 {
 	wasClosed := s.price.Closed
 	if s.order.NewStage {
 		s.price.Reprice(s.order.Pricing, s.kappa, s.epsilon)
 	}
 	s.reopened = wasClosed && !s.price.Closed
-	return greeting{quote: s.price.Quote()}
+	return s.price.Quote()
 }
 
 // wants asks for all links into a sink that has just opened, unless a survey chooses.
@@ -36,9 +36,6 @@ func (*sink) penaltiesChanged() {}
 
 func (s *sink) propose() {
 	for l, cost := range s.costs {
-		if !s.iterates(l) {
-			continue
-		}
 		c := &s.couplings[l]
 		c.proposal = 0
 		if share := c.centre() - cost*c.give; share > 0 {

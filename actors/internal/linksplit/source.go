@@ -12,13 +12,7 @@ import (
 // source owns a subproblem, and gives the routing the shares of the links that
 // leave it.
 type source struct {
-	*agent
-	problem    *local.Source // over the links that do not rest
-	columns    []*coupling   // of those links
-	centre, x  []float64
-	adjusted   bool // some centre is not its coupling's
-	infeasible bool // with these links, whatever its peers do
-
+	hotSource
 	terms       local.Terms
 	columnLinks []int
 	spare       float64 // the subproblem's reward for rate to spare
@@ -28,14 +22,24 @@ type source struct {
 	witness     *local.Witness
 }
 
+// hotSource is the part of a source that every iteration uses.
+type hotSource struct {
+	*agent
+	problem    *local.Source // over the links that do not rest
+	columns    []*coupling   // of those links
+	centre, x  []float64
+	adjusted   bool // some centre is not its coupling's
+	infeasible bool // with these links, whatever its peers do
+}
+
 func newSource(a *agent, terms local.Terms) *source {
-	s := &source{agent: a, terms: terms, shares: make([]float64, len(a.links))}
+	s := &source{hotSource: hotSource{agent: a}, terms: terms, shares: make([]float64, len(a.links))}
 	s.witness = local.NewWitness(&s.terms)
 	return s
 }
 
 func (s *source) Footprint(set *footprint.Set) {
-	footprint.Add(set, s)
+	footprint.Add(set, &s.hotSource)
 	if s.problem != nil {
 		footprint.AddSlice(set, s.columns)
 		footprint.AddSlice(set, s.centre)
@@ -44,7 +48,7 @@ func (s *source) Footprint(set *footprint.Set) {
 	}
 }
 
-func (s *source) greeting() greeting {
+func (s *source) greeting() float64 {
 	s.chosen, s.infeasible = s.chooseLinks(), s.infeasible && !s.order.NewStage
 	air := s.air
 	if s.order.NewStage {
@@ -59,12 +63,12 @@ func (s *source) greeting() greeting {
 	expected, needed := newScale(s.model, s.samples, s.order.Priced), max(s.terms.Demand(), s.epsilon)/rate
 	g := s.gauge
 	if g.Share == 0 { // before the first check
-		if g = (gauge{3 * needed, 0.7 * expected.price(rate)}); s.rewarded() {
+		if g = (gauge{2 * needed, 0.7 * expected.price(rate)}); s.rewarded() {
 			g.Share = 0.5
 		}
 	}
 	g.Share = min(1, max(g.Share, needed))
-	return greeting{stiffness: expected.stiffness(g, rate, air)}
+	return expected.stiffness(g, rate, air)
 }
 
 // rewarded reports whether the model pays for rate beyond the demands.
@@ -74,7 +78,7 @@ func (s *source) wants(link int) bool { return s.chosen[link] }
 
 // linksChanged makes the subproblem anew, unless it has the right links already.
 func (s *source) linksChanged() {
-	var links []int
+	links := make([]int, 0, len(s.links))
 	s.adjusted = s.air > 0
 	for l, u := range s.uses {
 		if !u.Resting {

@@ -22,10 +22,7 @@ func (s *Solver) load(row int, into []float64) (offset float64) {
 	clear(into)
 	switch {
 	case row < s.slack():
-		for l := range s.Columns {
-			c := &s.Columns[l]
-			into[l] = c.Sign * (c.Rates[row] - c.Shift)
-		}
+		copy(into, s.sampleRow(row))
 		return s.Offset
 	case row >= s.boundRow(0):
 		into[row-s.boundRow(0)] = -1
@@ -35,6 +32,24 @@ func (s *Solver) load(row int, into []float64) (offset float64) {
 		return c.Offset
 	}
 	return 0
+}
+
+// cachedRows is how many samples' coefficients are kept. Gathering them from the columns
+// misses the processor's cache once for each, and the same few are wanted again and again.
+const cachedRows = 16
+
+// sampleRow returns a sample's coefficients, until the next call.
+func (s *Solver) sampleRow(sample int) []float64 {
+	slot, columns := sample%cachedRows, len(s.Columns)
+	row := s.rowCache[slot*columns:][:columns]
+	if s.cached[slot] != int32(sample+1) {
+		s.cached[slot] = int32(sample + 1)
+		for l := range row {
+			c := &s.Columns[l]
+			row[l] = c.Sign * (c.Rates[sample] - c.Shift)
+		}
+	}
+	return row
 }
 
 // loadRelative is load with the pivot subtracted from a budgeted row, whose
@@ -70,10 +85,7 @@ func (s *Solver) place(row int, side int8) {
 			change = -1
 		}
 		s.capped += change
-		for l := range s.Columns {
-			c := &s.Columns[l]
-			s.cappedSum[l] += float64(change) * c.Sign * (c.Rates[row] - c.Shift)
-		}
+		addScaled(s.cappedSum[:len(s.Columns)], float64(change), s.sampleRow(row))
 	}
 	s.side[row] = side
 	s.screen.note(row, side)
