@@ -82,7 +82,7 @@ func (p *process) describe(r *problem.Result) {
 	r.Drops = stats.Dropped + stats.Malformed + p.mailboxDrops()
 	if stats.Foreign > 0 && (r.Status == problem.Stalled || len(r.Lost) > 0) {
 		r.Notes = append(r.Notes, fmt.Sprintf(
-			"%d packets of another run were refused: if a silent process sent them, its deployment file, key or node table differs", stats.Foreign))
+			"%d packets of another run were refused: if a silent process sent them, its release of adalnet, deployment file, key or node table differs", stats.Foreign))
 	}
 	if stats.Frames > 0 {
 		r.Carrier = map[string]float64{

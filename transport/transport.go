@@ -83,7 +83,7 @@ type Stats struct {
 
 	Dropped   int64 // messages or frames lost to injected faults, full queues or missing routes
 	Malformed int64 // packets received and refused: damaged or undecodable
-	Foreign   int64 // ... from another run, or with the wrong key
+	Foreign   int64 // ... from another run or release, or with the wrong key
 	Replayed  int64 // ... seen before
 }
 

@@ -4,11 +4,9 @@ import (
 	"encoding/binary"
 	"hash/crc32"
 	"math"
-)
 
-// format changes with the layout of frames. It is hashed into the tag, so frames
-// of another format count as foreign.
-const format = 1
+	"adalnet/transport/internal/frame"
+)
 
 // maxStation is the highest number of a station.
 const maxStation = 1<<14 - 1
@@ -23,8 +21,9 @@ type header struct {
 	from, to int
 }
 
+// tagOf includes the version of the payloads.
 func tagOf(run []byte) uint16 {
-	return uint16(crc32.ChecksumIEEE(append([]byte{format}, run...)) & math.MaxUint16)
+	return uint16(crc32.ChecksumIEEE(append([]byte{frame.Version}, run...)) & math.MaxUint16)
 }
 
 func (h header) append(b []byte, broadcast bool) []byte {

@@ -2,6 +2,7 @@ package radio
 
 import (
 	"cmp"
+	"hash/crc32"
 	"math"
 	"slices"
 	"strings"
@@ -200,6 +201,15 @@ func TestFramesOfOthersAreCountedAndDropped(t *testing.T) {
 	}
 	if got := receiver.Stats(); got.Foreign != 2 || got.Malformed != 2 || len(receiver.delivered) != 1 {
 		t.Errorf("%d delivered, with %+v", len(receiver.delivered), got)
+	}
+}
+
+// A CRC is linear, so whether two versions share a tag depends only on the run's length.
+func TestVersion1HasAnotherTag(t *testing.T) {
+	for length := range 1024 {
+		if run := make([]byte, length); tagOf(run) == uint16(crc32.ChecksumIEEE(append([]byte{1}, run...))) {
+			t.Fatalf("a run of %d bytes has the same tag", length)
+		}
 	}
 }
 

@@ -49,13 +49,13 @@ func (r *reader) Receive(stream protoactor.Remoting_ReceiveServer) error {
 	}
 }
 
-// open fails only for another run, so that its sender hears of that.
+// open fails only for another run or version, so that its sender hears of that.
 func (r *reader) open(batch *protoactor.MessageBatch, envelope *protoactor.MessageEnvelope, frames *frame.Receiver) error {
 	var payload wrapperspb.BytesValue
 	switch target := at(batch.Targets, envelope.Target); {
 	case target != nil && target.Id != r.target:
 		r.tally.Foreign.Add(1)
-		return status.Error(codes.FailedPrecondition, "it belongs to another run")
+		return status.Error(codes.FailedPrecondition, "it belongs to another run or release")
 	case target == nil, at(batch.TypeNames, envelope.TypeId) != payloadType,
 		proto.Unmarshal(envelope.MessageData, &payload) != nil,
 		frames.Receive(0, payload.Value, r.deliver) != nil:

@@ -23,6 +23,7 @@ import (
 
 	"adalnet/transport"
 	"adalnet/transport/internal/carrier"
+	"adalnet/transport/internal/frame"
 	"adalnet/transport/wire"
 )
 
@@ -83,7 +84,7 @@ func New(listener net.Listener, c Config) (*Transport, error) {
 // targetOf includes the version of the payloads.
 func targetOf(run string) string {
 	digest := sha256.Sum256([]byte(run))
-	return fmt.Sprintf("adalnet1-%x", digest[:8])
+	return fmt.Sprintf("adalnet%d-%x", frame.Version, digest[:8])
 }
 
 func (c Config) validate(local net.Addr) error {

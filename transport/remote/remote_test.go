@@ -111,6 +111,18 @@ func TestStrangersAreCountedAndRefused(t *testing.T) {
 	}
 }
 
+func TestVersion1IsForeign(t *testing.T) {
+	old, current := pair(t, Config{}, Config{})
+	old.target = "adalnet1-e3b0c44298fc1c14" // its PID for a run without a name
+	for _, end := range []*Transport{old, current} {
+		_ = end.Open(func(*transport.Message) { t.Error("delivered") })
+	}
+	eventually(t, "it was refused", func() bool {
+		old.Send(&transport.Message{To: 1})
+		return current.Stats().Foreign > 0
+	})
+}
+
 func TestCloseSendsWhatIsQueued(t *testing.T) {
 	sender, receiver := pair(t, Config{}, Config{})
 	arrived := make(chan uint32, 1000)

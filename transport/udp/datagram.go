@@ -8,6 +8,7 @@ import (
 	"hash"
 	"math"
 
+	"adalnet/transport/internal/frame"
 	"adalnet/transport/internal/pack"
 	"adalnet/transport/wire"
 )
@@ -16,7 +17,6 @@ import (
 //
 //	[version, kind, from, bin(token, sequence), bin(payload), bin(tag)]
 const (
-	version        = 1
 	datagramFields = 6
 	stampSize      = 16
 	tagSize        = 16
@@ -64,7 +64,7 @@ func (s *sealer) tag(to int, signed []byte) []byte {
 // seal overwrites buffer with d as a datagram for the given peer.
 func (s *sealer) seal(buffer []byte, d datagram, to int) []byte {
 	b := pack.AppendArray(buffer[:0], datagramFields)
-	b = pack.AppendInt(b, version)
+	b = pack.AppendInt(b, frame.Version)
 	b = pack.AppendInt(b, int64(d.kind))
 	b = pack.AppendInt(b, int64(d.from))
 	b = pack.AppendBin(b, stampSize)
@@ -79,7 +79,7 @@ func (s *sealer) seal(buffer []byte, d datagram, to int) []byte {
 func (s *sealer) open(b []byte, self int) (d datagram, err error) {
 	r := pack.Reader{Rest: b}
 	fields, given := r.Array(), r.Int(1, math.MaxInt8)
-	if !r.Failed && given != version {
+	if !r.Failed && given != frame.Version {
 		return d, errForeign
 	}
 	d.kind, d.from = kind(r.Int(int64(data), int64(offer))), int(r.Int(0, maxPeers-1))

@@ -137,6 +137,16 @@ func TestForeignAndMalformedDatagramsAreCounted(t *testing.T) {
 	}
 }
 
+func TestVersion1IsForeignThoughItsTagIsGood(t *testing.T) {
+	b := newBench(t)
+	old := sealed(b.greet(), onePayload)
+	old[1] = 1
+	signed := len(old) - tagSize
+	copy(old[signed:], b.sealer.tag(1, old[:signed]))
+	b.receive(old)
+	b.want(0, transport.Stats{Foreign: 1})
+}
+
 func TestDatagramsAreBatchedMsgpackBelowTheMTU(t *testing.T) {
 	b := newBench(t)
 	for range 500 {

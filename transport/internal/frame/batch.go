@@ -18,6 +18,10 @@ import (
 	"adalnet/transport/wire"
 )
 
+// Version changes with the layout of any carrier's packets, and with what the
+// actors mean by a message's values. Every carrier refuses another as foreign.
+const Version = 2
+
 // MinLimit is the smallest payload that can carry a fragment of any message.
 const MinLimit = 32
 

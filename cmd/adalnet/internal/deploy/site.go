@@ -117,7 +117,7 @@ func (s *Site) watch() {
 		case <-time.After(500 * time.Millisecond):
 		}
 	}
-	s.warn("refusing packets of another run: if a process of this one sent them, its deployment file, key or node table differs")
+	s.warn("refusing packets of another run: if a process of this one sent them, its release of adalnet, deployment file, key or node table differs")
 }
 
 // Send implements [transport.Transport].
