@@ -43,8 +43,8 @@ func TestRecordGivesUpOnAPipeThatNobodyReads(t *testing.T) {
 	}
 }
 
-// A mote that never answers would be counted as failing once its host had waited for it.
 func TestAStopDoesNotWaitForAHungMote(t *testing.T) {
+	const moteTimeout = 5 * time.Second // the least that any wait for it would take
 	net := chain(t, 1, 1, 1)
 	for name, run := range map[string]func(context.Context, *Site) error{
 		"survey": func(ctx context.Context, site *Site) error {
@@ -68,8 +68,10 @@ func TestAStopDoesNotWaitForAHungMote(t *testing.T) {
 		if err = errors.Join(err, line.Close()); err != nil {
 			t.Fatal(err)
 		}
-		if err := run(soon(t), site); !errors.Is(err, context.Canceled) || warned.mention("could not send") {
-			t.Errorf("%s: %v, with warnings %q", name, err, *warned)
+		began := time.Now()
+		err = run(soon(t), site)
+		if took := time.Since(began); !errors.Is(err, context.Canceled) || took >= moteTimeout || warned.mention("could not send") {
+			t.Errorf("%s: %v after %v, with warnings %q", name, err, took, *warned)
 		}
 	}
 }
