@@ -21,6 +21,10 @@ const DefaultBaud = 115200
 // defaultTimeout exceeds the time that a full queue of unanswered unicasts takes.
 const defaultTimeout = 5 * time.Second
 
+const reopenEvery = 100 * time.Millisecond
+
+var errInUse = errors.New("the port is already in use")
+
 // Why a packet was not sent, or is not known to have arrived.
 var (
 	ErrNoAck       = protocol.ErrNoAck
@@ -83,7 +87,12 @@ func Open(ctx context.Context, path string, options Options) (*Mote, error) {
 		options.Log = func(string) {}
 	}
 	m := &Mote{path: path, options: options}
-	if err := m.connect(ctx); err != nil {
+	err, giveUp := m.connect(ctx), time.Now().Add(options.Timeout/10)
+	for errors.Is(err, errInUse) && time.Now().Before(giveUp) && ctx.Err() == nil {
+		time.Sleep(reopenEvery) // a killed host's hold on a port can outlast it by a moment
+		err = m.connect(ctx)
+	}
+	if err != nil {
 		return nil, fmt.Errorf("mote on %s: %w", path, err)
 	}
 	ctx, m.stop = context.WithCancel(context.WithoutCancel(ctx))
@@ -106,7 +115,6 @@ func (m *Mote) connect(ctx context.Context) error {
 }
 
 func (m *Mote) stayConnected(ctx context.Context) {
-	const reopenEvery = 100 * time.Millisecond
 	for {
 		s := m.session.Load()
 		select {

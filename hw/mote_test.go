@@ -48,7 +48,7 @@ func TestOpenSaysWhatIsWrong(t *testing.T) {
 	}{
 		{file + ".absent", "no such file", patience},
 		{file, "serial port", patience},
-		{taken, "already in use", patience},
+		{taken, "already in use", time.Second},
 		{newTerminal(t).Path(), "does not answer at 115200 baud", 20 * time.Millisecond},
 		{scripted(t, protocol.Frame{Kind: protocol.Info, Version: 9}, nil), "protocol 9", patience},
 		{scripted(t, protocol.Frame{Kind: protocol.Info, Version: protocol.Version}, nil), "payload of 0 bytes", patience},

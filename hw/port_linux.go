@@ -28,8 +28,6 @@ func openPort(path string, baud int) (io.ReadWriteCloser, error) {
 	return p, nil
 }
 
-var errInUse = errors.New("the port is already in use")
-
 // exclusivePort is held in two ways. TIOCEXCL keeps out all programs but root's,
 // and a lock keeps out those of root's that ask, as this one does.
 type exclusivePort struct{ *os.File }

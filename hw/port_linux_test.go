@@ -36,6 +36,12 @@ func TestPortIsExclusiveWhileOpen(t *testing.T) {
 	}
 }
 
+func TestARestartedHostWaitsForItsPort(t *testing.T) {
+	port := startEmulated(t)[0]
+	time.AfterFunc(50*time.Millisecond, listen(t, port).Close)
+	listen(t, port)
+}
+
 func TestEmulatorFreesOnlyThePortOfADeadHost(t *testing.T) {
 	ports := startEmulated(t)
 	_, livingHolds := watchPort(t, ports[0])
