@@ -118,11 +118,13 @@ func (r *run) mixed(ctx context.Context, f *formulation, cutoff float64, observe
 }
 
 // beat is mixed for a program that is known to have a solution of the given cost,
-// which may be noCutoff.
+// which may be noCutoff. If CBC misses that solution or crashes, as it can on a tiny
+// program without its preprocessing, it runs again in its usual way.
 func (r *run) beat(ctx context.Context, f *formulation, known float64, observe observer) ([]float64, error) {
 	if known != noCutoff {
 		cutoff := known + cutoffMargin*r.model.ObjectiveScale(r.net, known)
-		if values, err := r.mixed(ctx, f, cutoff, observe); !errors.Is(err, coin.ErrInfeasible) {
+		values, err := r.mixed(ctx, f, cutoff, observe)
+		if err == nil || stoppedEarly(err) || errors.Is(err, coin.ErrNodeLimit) {
 			return values, err
 		}
 	}

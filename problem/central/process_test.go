@@ -79,6 +79,13 @@ func TestCBCThatDoesNotStateItsGapIsTakenToHaveUsedIt(t *testing.T) {
 	}
 }
 
+func TestCBCGetsASecondTryWithoutItsCutoff(t *testing.T) {
+	fake(t, "cbc", `case "$*" in *-cutoff*) exit 134;; esac; exec `+problemtest.RequireTool(t, "cbc")+` "$@"`)
+	if got := solve(t, chain(t, 0.1, 0.1), model(func(m *problem.Model) { m.Select = problem.Exact })); got.Status != problem.Converged {
+		t.Errorf("status %s", got.Status)
+	}
+}
+
 func TestCancellingEndsTheChildAndKeepsTheBestSoFar(t *testing.T) {
 	problemtest.RequireTool(t, "clp")
 	pidFile, scratch := filepath.Join(t.TempDir(), "pid"), t.TempDir()
