@@ -105,7 +105,7 @@ func TestStrangersAreCountedAndRefused(t *testing.T) {
 			}
 			eventually(t, "the ends found out", func() bool {
 				sender.Send(&transport.Message{To: 1})
-				return receiver.Stats().Foreign > 0 && (len(warned) > 0 || !strings.HasPrefix(name, "another"))
+				return receiver.Stats().Foreign > 0 && (len(warned) > 0 && sender.Stats().Foreign > 0 || !strings.HasPrefix(name, "another"))
 			})
 		})
 	}

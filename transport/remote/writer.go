@@ -75,8 +75,8 @@ func (w *writer) send(ctx context.Context, payload []byte) error {
 // connect waits until the peer is there or ctx ends, and opens a stream.
 func (w *writer) connect(ctx context.Context) (err error) {
 	if w.conn == nil {
-		w.conn, err = grpc.Dial("passthrough:///"+w.address,
-			grpc.WithTransportCredentials(w.credentials(func(err error) { w.warn(fmt.Errorf("remote: TLS with %s: %w", w.address, err)) })),
+		w.conn, err = grpc.NewClient("passthrough:///"+w.address,
+			grpc.WithTransportCredentials(w.credentials(func(err error) { w.refused(fmt.Errorf("remote: TLS with %s: %w", w.address, err)) })),
 			grpc.WithConnectParams(grpc.ConnectParams{Backoff: redial, MinConnectTimeout: pingInterval}),
 			grpc.WithKeepaliveParams(keepalive.ClientParameters{Time: pingInterval, Timeout: pingInterval}),
 			grpc.WithInitialWindowSize(window), grpc.WithInitialConnWindowSize(window),
@@ -105,9 +105,15 @@ func (w *writer) endStream() {
 		_, err = w.stream.Recv()
 	}
 	if status.Code(err) == codes.FailedPrecondition {
-		w.warn(fmt.Errorf("remote: %s refuses this end: %s", w.address, status.Convert(err).Message()))
+		w.refused(fmt.Errorf("remote: %s refuses this end: %s", w.address, status.Convert(err).Message()))
 	}
 	w.stream = nil
+}
+
+// refused counts a peer of another run at this end too, since that may never send.
+func (w *writer) refused(err error) {
+	w.tally.Foreign.Add(1)
+	w.warn(err)
 }
 
 func (w *writer) hangUp() {

@@ -91,6 +91,20 @@ func TestProcessesThatDisagreeSaySo(t *testing.T) {
 	node.exits(4, "--timeout")
 }
 
+func TestAHostWithAnotherKeyIsNotDroppedAsSilent(t *testing.T) {
+	for _, via := range overIP {
+		t.Run(via, func(t *testing.T) {
+			t.Parallel()
+			out, file := split(t, mixed, "--hosts", freeHosts(t, 2), "--transport", via, "--drop-silent", "--stall-after=4s")
+			_ = os.WriteFile(filepath.Join(out, "host2", "run.key"), []byte(strings.Repeat("another key ", 3)), 0o600)
+			start(t, "node", filepath.Join(out, "host2"))
+			if got := solve(t, mixed, "--deploy", file).ends(4, "key or node table differs"); got.Lost != nil {
+				t.Errorf("%s without %v: %v", got.Status, got.Lost, got.Notes)
+			}
+		})
+	}
+}
+
 func TestBadCommandLines(t *testing.T) {
 	out, file := split(t, mixed, "--hosts=2")
 	unshared := filepath.Join(out, "unshared.toml")
@@ -120,4 +134,3 @@ func TestAChildThatCannotStartEndsTheSolve(t *testing.T) {
 process = [{name = "a", udp = "127.0.0.1:0"}, {name = "b", udp = "127.0.0.1:0", start = "child", radio = %q}]`, filepath.Join(dir, "absent")), 0o600)
 	solve(t, mixed, "--deploy", file).exits(1, "process b did not start").exits(1, "absent: no such file")
 }
-
