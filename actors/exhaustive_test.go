@@ -233,7 +233,10 @@ func (s *search) local(w world, machine int) *localState {
 // check returns what is wrong with a world, given the result of the first that had one.
 func (s *search) check(w world, first *string) error {
 	for _, link := range s.net.Links {
-		if a, b := s.local(w, link.From).highest, s.local(w, link.To).highest; (a > b+1 || b > a+1) && !(s.sitsOut && link.To == 1) {
+		if s.sitsOut && link.To == 1 {
+			continue
+		}
+		if a, b := s.local(w, link.From).highest, s.local(w, link.To).highest; a > b+1 || b > a+1 {
 			return fmt.Errorf("flags apart: node %d is at %d and its neighbour %d at %d", link.From, a, link.To, b)
 		}
 	}

@@ -42,7 +42,8 @@ func killAt(t *testing.T, c *cluster, where point) error {
 	c.run(t)
 	for process, err := range c.failures {
 		// A process that comes back to a run that is over has nobody left to tell it so.
-		if err != nil && !(process > 0 && process == int(max(0, where.from)%3) && strings.Contains(err.Error(), "heard nothing")) {
+		victim := process > 0 && process == int(max(0, where.from)%3)
+		if err != nil && (!victim || !strings.Contains(err.Error(), "heard nothing")) {
 			return fmt.Errorf("process %d: %w", process, err)
 		}
 	}

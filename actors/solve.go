@@ -18,8 +18,8 @@ import (
 	"adalnet/transport/faults"
 )
 
-// ErrAborted, within the cause of a cancelled context, makes [Solve] fail with that
-// cause, and tell its other processes so. Any other cancellation is an interruption.
+// ErrAborted makes [Solve] fail, and tell its other processes so, if the cause of its
+// cancelled context wraps it. Any other cancellation is an interruption.
 var ErrAborted = errors.New("aborted")
 
 // Solve runs the monitor and the hosted nodes until the certificate shows the

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -154,7 +155,7 @@ func (s *solveCommand) checkVerify(net *problem.Network, request solver.Request)
 
 // addVerdict notes in the result how it compares with the central method's.
 func (s *solveCommand) addVerdict(cmd *cobra.Command, net *problem.Network, result *problem.Result) error {
-	if result.Status == problem.Limit && cmd.Context().Err() != nil {
+	if deadline, limited := cmd.Context().Deadline(); result.Status == problem.Limit && limited && time.Now().After(deadline) {
 		result.Notes = append(result.Notes, "Not verified: the time was up.")
 		return nil
 	}
