@@ -56,13 +56,13 @@ func killAt(t *testing.T, c *cluster, where point) error {
 func TestAKillAtAnyPointLosesNothing(t *testing.T) {
 	net := diamond(t)
 	for name, options := range map[string]actors.Options{
-		"converged":               {CheckEvery: 2, Tolerance: 0.01},
+		"converged":               {CheckEvery: 12, Tolerance: 0.01, Routes: problem.AnyRoutes},
 		"at a limit within a leg": {CheckEvery: 2, Tolerance: 1e-10, MaxIterations: 5, Split: actors.PaperSplit},
 	} {
 		options.DropSilent, options.StallAfter = true, 4*time.Second
 		want := solved(t, net, l1Model(), options)
 		points := killPoints(t, newCluster(net, options).saving(t))
-		t.Logf("%s: %d points", name, len(points))
+		t.Logf("%s: %d points in %d legs", name, len(points), len(want.History))
 		for i, where := range points {
 			if testing.Short() && i%8 > 0 && where != finished {
 				continue
@@ -80,7 +80,7 @@ func TestAKillAtAnyPointLosesNothing(t *testing.T) {
 
 func TestAKillWithoutACheckpointCostsOnlyTime(t *testing.T) {
 	for _, split := range bothSplits {
-		net, options := diamond(t), actors.Options{Split: split, CheckEvery: 4, Tolerance: 0.01, DropSilent: true, StallAfter: 8 * time.Second}
+		net, options := diamond(t), actors.Options{Split: split, CheckEvery: 10, Tolerance: 0.01, Routes: problem.AnyRoutes, DropSilent: true, StallAfter: 8 * time.Second}
 		want, resets := converged(t, net, l1Model(), options), 0
 		for i, where := range killPoints(t, newCluster(net, options)) {
 			// A monitor that starts over once its nodes have left is a new run, without them.
