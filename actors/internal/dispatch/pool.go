@@ -124,6 +124,7 @@ type Tile struct {
 	members   []footprint.Lister
 	footprint footprint.Set
 	visits    uint
+	turns     int // that its actors took in the last visit
 }
 
 // NewTile returns a tile that fetches its members' memory before it runs them.
@@ -148,7 +149,12 @@ func (t *Tile) Schedule(run func()) {
 func (*Tile) Throughput() int { return 1 }
 
 // prefetch lists the members' memory anew at ever longer intervals, as it settles.
+// It does not pay while most of them sleep.
 func (t *Tile) prefetch() {
+	turns := t.turns
+	if t.turns = 0; turns < len(t.members)/2 {
+		return
+	}
 	if t.visits++; t.visits&(t.visits-1) == 0 {
 		t.footprint.Reset()
 		for _, member := range t.members {
@@ -163,7 +169,7 @@ func (t *Tile) run() {
 		t.mutex.Lock()
 		t.running, t.pending = t.pending, t.running[:0]
 		done := len(t.running) == 0
-		t.scheduled = !done
+		t.scheduled, t.turns = !done, t.turns+len(t.running)
 		t.mutex.Unlock()
 		if done {
 			return
