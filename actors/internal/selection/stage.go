@@ -11,6 +11,7 @@ type Stage struct {
 	Name    string
 	Pricing []protocol.Pricing // by node index; Free at a source
 	Recall  bool               // the nodes first go back to the iterates remembered
+	Except  []bool             // ... all but these, by node index, if not nil
 	Keep    bool               // ... and then remember their iterates
 	Gains   bool               // the sources report their terms for other sets of sinks
 
@@ -50,6 +51,7 @@ func (s *Stage) Describe(o *protocol.Order) {
 // Address adds to an order what the stage asks of one node.
 func (s *Stage) Address(o *protocol.Order, node int) {
 	o.Pricing = s.Pricing[node]
+	o.Recall = o.Recall && (s.Except == nil || !s.Except[node])
 	if s.Regions != nil {
 		m := s.Regions[node]
 		o.Region, o.NewStage, o.Recall, o.Keep = m.Region, o.NewStage && !m.Continue, m.Recall, m.Keep
