@@ -111,6 +111,7 @@ func (m *Monitor) finish(r *problem.Result) {
 	for _, address := range m.Lost {
 		r.Lost = append(r.Lost, m.Net.Nodes[address].ID)
 	}
+	m.planner.Conclude(r)
 	m.result = r
 	m.leave()
 }

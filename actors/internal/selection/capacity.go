@@ -8,15 +8,16 @@ import (
 	"adalnet/problem"
 )
 
+// This file has the verdicts on a cap that no set is found to meet.
+
 // part is a piece of the network that no link joins to the rest.
 type part struct {
 	demand     float64
-	capacities []float64 // of the sinks that may be open: the mean rates of their links, added up
+	capacities []float64 // of the sinks that may be open
 	forced     int
 }
 
-// fewestSinks is how many sinks it takes to receive the part's demand, were every
-// link into them busy all the time.
+// fewestSinks is how many sinks it takes to receive the part's demand.
 func (t *part) fewestSinks() int {
 	const rounding = 1e-9
 	slices.SortFunc(t.capacities, func(a, b float64) int { return cmp.Compare(b, a) })
@@ -36,11 +37,7 @@ func (p *Planner) fewestSinks() (count int) {
 		case !p.net.IsSink(node):
 			t.demand += n.MinRate + p.model.Tau
 		case p.forced[node] || p.free[node]:
-			capacity := 0.0
-			for _, l := range p.net.In(node) {
-				capacity += p.net.MeanRate(l)
-			}
-			if t.capacities = append(t.capacities, capacity); p.forced[node] {
+			if t.capacities = append(t.capacities, p.capacity(node)); p.forced[node] {
 				t.forced++
 			}
 		}
@@ -49,6 +46,14 @@ func (p *Planner) fewestSinks() (count int) {
 		count += parts[i].fewestSinks()
 	}
 	return count
+}
+
+// capacity is what a sink would receive, were every link into it busy all the time.
+func (p *Planner) capacity(sink int) (sum float64) {
+	for _, l := range p.net.In(sink) {
+		sum += p.net.MeanRate(l)
+	}
+	return sum
 }
 
 // partsOf returns for each node a representative of its part.
@@ -92,4 +97,49 @@ func (p *Planner) cappedOut(source string) problem.Unserved {
 		Source: source, Cause: problem.Bottleneck,
 		Detail: fmt.Sprintf("in a group that cannot all be served with max-sinks %d", p.most),
 	}
+}
+
+// noSetServes is the verdict on a cap under which every set is proven infeasible.
+func (p *Planner) noSetServes() Decision {
+	return Decision{Verdict: Infeasible, Unserved: p.blamed(), Note: fmt.Sprintf(
+		"every set of sinks that max-sinks %d allows is proven infeasible; the smallest set found has %d", p.most, p.Search.Best.Size)}
+}
+
+// blame adds the weights of a proof to those of the earlier ones.
+func (p *Planner) blame(c *Check) {
+	if p.Listing.Blame == nil {
+		p.Listing.Blame = make([]float64, len(p.net.Nodes))
+	}
+	largest := 0.0
+	for _, i := range p.net.Sources() {
+		largest = max(largest, c.Reports[i].RayWeight)
+	}
+	for _, i := range p.net.Sources() {
+		if weight := c.Reports[i].RayWeight; weight < largest {
+			p.Listing.Blame[i] += weight / largest
+		} else {
+			p.Listing.Blame[i]++
+		}
+	}
+}
+
+// blamed names the sources that the proofs rest on, or else all that need a sink.
+func (p *Planner) blamed() []problem.Unserved {
+	var unserved []problem.Unserved
+	if p.Listing.Blame != nil {
+		unserved = problem.Bottlenecks(p.net, p.Listing.Blame)
+	} else {
+		unserved = p.diagnose(p.forced)
+	}
+	for i, u := range unserved {
+		unserved[i] = p.cappedOut(u.Source)
+	}
+	return unserved
+}
+
+// giveUp ends a run whose routing, over the smallest set found, exceeds the cap.
+func (p *Planner) giveUp(c *Check) Decision {
+	return Decision{Verdict: GiveUp, Note: fmt.Sprintf(
+		"found no set of sinks within max-sinks %d that serves every source, and no proof that there is none; --select exact can decide. The smallest set found has %d",
+		p.most, c.Sinks)}
 }

@@ -5,147 +5,147 @@ import (
 	"slices"
 )
 
-// This file guesses what moves will bring. A wrong guess costs iterations or a
-// missed saving, never a wrong answer. The weights were fitted on generated networks.
-
-const (
-	longestMove    = 6 // sinks closed and opened
-	mostExtensions = 8 // of one failed move
-)
-
-// harm is what closing a sink was seen to add to risk − σ·utility, and its load then.
-type harm struct{ Cost, Load float64 }
-
-// worth is the scale of what one sink does to the objective.
-func (p *Planner) worth() float64 {
-	best := &p.Search.Best
-	if sinks := best.Open.size(); sinks >= p.most || p.model.Kappa == 0 {
-		return max(p.model.Kappa, best.Scale/float64(4*max(1, sinks)))
-	}
-	return p.model.Kappa
+// guesser guesses what moves do to the best set, from distances alone. A wrong guess
+// costs a trial or a missed saving, never a wrong answer.
+//
+// A source's closeness to a set of sinks is Σ 1/distance² over them. Its part of the
+// objective is taken to be its weight over that.
+type guesser struct {
+	nearest   [][]nearby // by sink
+	reach     int        // how many of those a move of the sink concerns
+	closeness []float64  // by source, to the best set
+	remote    float64    // the closeness of a source that is near no open sink
+	weights   []float64  // by source
+	change    []float64  // by source; 0 between calls
+	around    [][]int    // by sink, filled by [Planner.sinksAround]
 }
 
-// harmOfClosing guesses what it costs to close a sink that has the given load.
-func (p *Planner) harmOfClosing(j int, load float64) float64 {
-	if seen := p.Search.Harm[j]; seen.Load > 0 {
-		return seen.Cost * load / seen.Load
-	}
-	if load == 0 || p.Search.Best.MeanLoad == 0 {
-		return 0
-	}
-	return p.worth() * load / p.Search.Best.MeanLoad
-}
+func (n nearby) closeness() float64 { return 1 / float64(n.distance) / float64(n.distance) }
 
-// saving guesses what opening a sink saves. Its gain is only a slope, and the
-// objective is convex.
-func (p *Planner) saving(gain float64) float64 {
-	const realised = 0.3 // of a small gain
-	most := 1.5 * p.worth()
-	return most * (1 - math.Exp(-realised*gain/most))
-}
-
-// damage is what a failed move added to risk − σ·utility, up to a size beyond which
-// the figure says little.
-func (p *Planner) damage(m move, o outcome) float64 {
-	return min(o.change-p.model.Kappa*float64(m.added()), 6*p.worth())
-}
-
-// reject notes a move that failed, and proposes it again with one more sink opened
-// or closed. c is the last check of its trial, or nil if a proof made that needless.
-func (p *Planner) reject(m move, o outcome, c *Check) {
-	s, damage := &p.Search, p.damage(m, o)
-	m.Change = damage + p.model.Kappa*float64(m.added())
-	s.Tried = append(s.Tried, m)
-	if m.closesOne() {
-		s.Harm[m.Close[0]] = harm{max(0, damage), s.Best.Nodes[m.Close[0]].Load}
+// guesses returns the guesser for the best set. It follows from that alone, so a
+// resumed run makes the same.
+func (p *Planner) guesses() *guesser {
+	if p.guesser != nil {
+		return p.guesser
 	}
-	// Without trials to pay for them, refuted moves would multiply unchecked.
-	if m.length() >= longestMove || c == nil && m.length() > 3 {
-		return
+	best, nodes, reach := &p.Search.Best, len(p.net.Nodes), p.regionSize()
+	g := &guesser{
+		nearest: p.nearest(reach), reach: reach, remote: 1, around: make([][]int, nodes),
+		closeness: make([]float64, nodes), weights: make([]float64, nodes), change: make([]float64, nodes),
 	}
-	var longer []move
-	if m.added() < 0 || m.added() == 0 && s.Best.Open.size() < p.most {
-		longer = p.withOneOpened(m, o, c)
-	}
-	if m.added() >= 0 && !math.IsInf(o.change, 1) {
-		longer = append(longer, p.withOneClosed(m, o, c)...)
-	}
-	sortByChange(longer)
-	for _, next := range longer[:min(len(longer), mostExtensions)] {
-		next.Change += p.worth() * float64(m.length()-1) / 4 // short moves first
-		p.propose(next)
-	}
-}
-
-// withOneOpened extends a failed move by each closed sink that might make up for it.
-func (p *Planner) withOneOpened(m move, o outcome, c *Check) (moves []move) {
-	const slack = 0.3 // of a sink's worth: a move that loses less may lead on to a better one
-	best, kappa := &p.Search.Best, p.model.Kappa
-	closed := slices.DeleteFunc(p.free.members(), func(k int) bool { return best.Open[k] || !o.region[k] || slices.Contains(m.Open, k) })
-	gains, largest := make([]float64, len(closed)), 0.0
-	for i, k := range closed {
-		if gains[i] = 1; c != nil {
-			gains[i] = c.Reports[k].Gain
-		}
-		largest = max(largest, gains[i])
-	}
-	damage, detour := p.damage(m, o), p.detour(m)
-	for i, k := range closed {
-		// By duality, opening k saves no more than its gain.
-		gain := gains[i]
-		if gain <= 0 || !math.IsInf(o.least, 1) && o.least+kappa-gain > slack*p.worth() && !p.crowded() {
-			continue
-		}
-		next, left := move{Close: m.Close, Open: including(m.Open, k)}, damage
-		if damage > 0 {
-			left *= damageLeft(detour, p.detour(next), gain/largest)
-		}
-		left -= 0.3 * p.saving(min(gain, best.Nodes[k].Gain))
-		if next.added() > 0 {
-			left = max(left, damage-p.saving(gain))
-		}
-		next.Change = left + kappa*float64(next.added())
-		moves = append(moves, next)
-	}
-	return moves
-}
-
-// damageLeft guesses the part of a move's damage that remains with one more sink
-// open, from the detours without and with it, and its gain relative to the largest.
-func damageLeft(detour, detourWith, relativeGain float64) float64 {
-	byDetour := 1.0
-	if detour > 0 {
-		byDetour = max(-0.1, detourWith/detour)
-	}
-	return 0.5*byDetour + 0.2*(1-relativeGain)
-}
-
-// withOneClosed extends a failed move by each open sink that it might make spare.
-// At the cap any sink may have to make room.
-func (p *Planner) withOneClosed(m move, o outcome, c *Check) (moves []move) {
-	const unaffected = 0.95
-	best, detour := &p.Search.Best, p.detour(m)
-	full := best.Open.size()+m.added() > p.most
-	for _, j := range best.Open.without(m.Close...).members() {
-		if !p.free[j] || !o.region[j] && !full {
-			continue
-		}
-		next, load, left := move{Close: including(m.Close, j), Open: m.Open}, best.Nodes[j].Load, 1.0
-		if o.region[j] {
-			load = c.Reports[j].Load
-			if alone := p.detour(move{Close: []int{j}}); alone > 0 {
-				left = max(0, p.detour(next)-detour) / alone
+	for _, j := range p.net.Sinks() {
+		for _, n := range g.near(j) {
+			if g.remote = min(g.remote, n.closeness()/4); best.Open[j] {
+				g.closeness[n.node] += n.closeness()
 			}
 		}
-		if full || left <= unaffected || load <= unaffected*best.Nodes[j].Load {
-			next.Change = o.change - p.model.Kappa + left*p.harmOfClosing(j, load)
-			moves = append(moves, next)
-		}
 	}
-	return moves
+	const relayWeight = 0.1 // of a source without demand, against 1 for the mean demand
+	total, meanDemand := 0.0, p.model.Demand(p.net)/float64(len(p.net.Sources()))
+	for _, i := range p.net.Sources() {
+		if g.weights[i] = relayWeight; meanDemand > 0 {
+			g.weights[i] += (p.net.Nodes[i].MinRate + p.model.Tau) / meanDemand
+		}
+		total += g.weights[i] / (g.closeness[i] + g.remote)
+	}
+	for _, i := range p.net.Sources() { // so that each sink has its worth
+		g.weights[i] *= best.Worth * float64(max(1, best.Size)) / total
+	}
+	p.guesser = g
+	return g
 }
 
-func including(sinks []int, j int) []int {
-	at, _ := slices.BinarySearch(sinks, j)
-	return slices.Insert(slices.Clone(sinks), at, j)
+// nearest returns at least the count nearest sources of each sink that may be open.
+func (p *Planner) nearest(count int) [][]nearby {
+	if count > p.nearestCount {
+		p.nearestCount = count + count/2
+		p.nearestLists = nearestSources(p.net, p.candidates().members(), p.nearestCount)
+	}
+	return p.nearestLists
+}
+
+// near returns the sources that a move of a sink concerns.
+func (g *guesser) near(sink int) []nearby {
+	return g.nearest[sink][:min(g.reach, len(g.nearest[sink]))]
+}
+
+// guess returns what a move is guessed to add to the objective.
+func (p *Planner) guess(m move) float64 {
+	g, change := p.guesses(), p.priceOf(m)
+	for sign, sinks := range [...][]int{m.Close, m.Open} {
+		for _, j := range sinks {
+			for _, n := range g.near(j) {
+				g.change[n.node] += float64(2*sign-1) * n.closeness()
+			}
+		}
+	}
+	for _, sinks := range [...][]int{m.Close, m.Open} {
+		for _, j := range sinks {
+			for _, n := range g.near(j) {
+				if i := n.node; g.change[i] != 0 {
+					before, after := g.closeness[i], max(0, g.closeness[i]+g.change[i])
+					change += g.weights[i] * (before - after) / ((after + g.remote) * (before + g.remote))
+					g.change[i] = 0
+				}
+			}
+		}
+	}
+	return change
+}
+
+// sinksAround returns the sinks to decide on in the inner half of some sinks' regions, rising.
+func (p *Planner) sinksAround(sinks []int) (all []int) {
+	if p.undivided() {
+		return p.free.members()
+	}
+	g := p.guesses()
+	for _, sink := range sinks {
+		if g.around[sink] == nil {
+			around := []int{sink}
+			for _, n := range g.near(sink)[:min(len(g.near(sink)), g.reach/2)] {
+				for _, l := range p.net.Out(int(n.node)) {
+					if j := p.net.Links[l].To; p.free[j] {
+						around = append(around, j)
+					}
+				}
+			}
+			g.around[sink] = distinct(around)
+		}
+		all = append(all, g.around[sink]...)
+	}
+	return distinct(all)
+}
+
+// distinct sorts nodes in place, and drops repeats.
+func distinct(nodes []int) []int {
+	slices.Sort(nodes)
+	return slices.Compact(nodes)
+}
+
+// loneSink returns the sink nearest to all sources, if that is likely to be the whole
+// answer: it can carry their demand with ease, and they are near it or risk little.
+func (p *Planner) loneSink() (sink int, found bool) {
+	const (
+		headroom   = 3    // of its capacity over the demand
+		near       = 3    // a mean distance
+		riskPerHop = 0.05 // of a unit of demand
+	)
+	sources, demand := len(p.net.Sources()), p.model.Demand(p.net)
+	if p.model.Sigma > 0 || p.model.Kappa == 0 || p.forced.size() > 0 || sources*len(p.net.Sinks()) > mostNearby {
+		return 0, false
+	}
+	least := math.Inf(1)
+	for _, j := range p.free.members() {
+		if p.capacity(j) < headroom*demand || len(p.nearest(sources)[j]) < sources {
+			continue
+		}
+		distance := 0.0
+		for _, n := range p.nearest(sources)[j] {
+			distance += float64(n.distance) / float64(sources)
+		}
+		if risk := riskPerHop * distance * demand; (distance <= near || risk <= p.price(j)) && p.price(j)+risk < least {
+			sink, least, found = j, p.price(j)+risk, true
+		}
+	}
+	return sink, found && len(p.diagnose(p.forced.with(sink))) == 0
 }

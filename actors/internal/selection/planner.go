@@ -1,6 +1,8 @@
 package selection
 
 import (
+	"math"
+
 	"adalnet/actors/internal/protocol"
 	"adalnet/problem"
 )
@@ -12,8 +14,8 @@ const (
 	convex      phase = iota // the one stage of select l1
 	reweighting              // sinks price themselves by their loads
 	settling                 // a set of sinks is solved well enough to search from
-	trying                   // moves are tried on the incumbent
-	listing                  // sets within the cap are tried one after another
+	trying                   // moves are tried on the best set
+	listing                  // only in a checkpoint of format 1
 	routing                  // the chosen set is solved to the tolerance
 	dusting                  // ... and again without the sinks that got next to nothing
 	airing                   // the routing is drawn to few routes
@@ -32,13 +34,19 @@ type Planner struct {
 	net          *problem.Network
 	model        problem.Model
 	tolerance    float64
-	search       bool
+	effort       Effort
+	limits       limits
 	from         []string
 	routes       problem.Routes
 	textbook     bool
 	forced, free sinkSet // the sinks that are open in any case, and those to decide on
 	most         int     // how many may be selected
-	atlas        *atlas  // made when first needed
+	floor        float64 // a lower bound on risk − σ·utility
+
+	// These are made when first needed.
+	guesser      *guesser
+	nearestLists [][]nearby
+	nearestCount int
 }
 
 // State is all that a planner remembers. It is part of a checkpoint.
@@ -48,13 +56,14 @@ type State struct {
 	Open    sinkSet // in this stage
 	Headway headway
 	Spent   int // iterations of the earlier stages
+	Checked int // the iteration of the run at the last check
 	Pace    int // iterations that the first stage took to come close
 
 	Rounds int       // of reweighting
 	Loads  []float64 // after the last round, by node index
 
 	Search  searchState
-	Proofs  []proof
+	Bounds  []bound
 	Listing listingState
 	Final   finalState
 
@@ -64,13 +73,17 @@ type State struct {
 
 // NewPlanner returns a planner for a valid model.
 func NewPlanner(net *problem.Network, m problem.Model, tolerance float64, search Search) *Planner {
-	p := &Planner{net: net, model: m, tolerance: tolerance, search: search.Effort != NoSearch, from: search.From, most: len(net.Sinks())}
+	p := &Planner{net: net, model: m, tolerance: tolerance, most: len(net.Sinks()), floor: math.Inf(-1)}
+	p.effort, p.limits, p.from = search.Effort, search.Effort.limitsOn(net), search.From
 	p.routes, p.textbook = search.Routes, search.Textbook
 	var closed []bool
 	p.forced, closed = m.Forced(net)
 	p.free = make(sinkSet, len(net.Nodes))
 	for _, j := range net.Sinks() {
 		p.free[j] = !p.forced[j] && !closed[j]
+	}
+	if m.Sigma == 0 && m.Envelope(net.Samples).MeanWeight == 0 {
+		p.floor = 0
 	}
 	if m.MaxSinks > 0 {
 		p.most = min(p.most, m.MaxSinks)
@@ -82,25 +95,41 @@ func NewPlanner(net *problem.Network, m problem.Model, tolerance float64, search
 func (p *Planner) Start() Decision { return p.planLinks(p.start(), nil) }
 
 func (p *Planner) start() Decision {
+	const few = 3 // candidates, whose sets take less to search than to reweight
 	p.State = State{}
-	all := p.forced.with(p.free.members()...)
+	all := p.candidates()
 	switch {
 	case p.model.Select == problem.L1:
 		return p.begin(convex, all, protocol.Flat)
+	case p.nothingToChoose():
+		p.Search = searchState{Best: incumbent{Open: all, Size: all.size(), Bound: math.Inf(-1)}, Over: true}
+		p.Listing = listingState{Complete: p.price(all.members()...) > 0, Least: math.Inf(1)}
+		return p.route(all)
 	case len(p.from) > 0:
 		return p.begin(settling, p.named(p.from), protocol.Free)
-	case p.model.Kappa > 0 && p.free.size() > 0:
-		return p.begin(reweighting, all, protocol.Flat)
-	case all.size() > p.most:
+	case p.effort != NoSearch:
+		if j, found := p.loneSink(); found {
+			return p.begin(settling, p.forced.with(j), protocol.Free)
+		}
+	}
+	if p.model.Kappa == 0 || p.effort != NoSearch && p.free.size() <= few {
 		return p.begin(settling, all, protocol.Free)
 	}
-	return p.route(all)
+	return p.begin(reweighting, all, protocol.Flat)
+}
+
+// nothingToChoose reports whether all candidates are as good as any set: they cost
+// nothing, or there is only one and it is needed.
+func (p *Planner) nothingToChoose() bool {
+	free := p.free.members()
+	return p.candidates().size() <= p.most && (p.price(free...) == 0 || len(free) == 1 && len(p.diagnose(p.forced)) > 0)
 }
 
 // begin starts a stage over the open sinks, with a pricing for those not forced open.
 func (p *Planner) begin(f phase, open sinkSet, pricing protocol.Pricing) Decision {
 	p.Phase, p.Open, p.Headway = f, open, headway{}
 	p.Stage = Stage{Name: f.name(), Pricing: make([]protocol.Pricing, len(p.net.Nodes))}
+	p.Stage.Gains = f == settling || f == trying || f == routing
 	for _, j := range p.net.Sinks() {
 		switch {
 		case !open[j]:
@@ -119,15 +148,22 @@ func (p *Planner) Next(c *Check) Decision {
 			return p.tooFew(fewest)
 		}
 	}
-	p.Headway.note(c, p.errorOf(c))
-	if p.Pace == 0 && p.errorOf(c) <= closeError {
-		p.Pace = c.Iterations
+	if p.Phase == settling || p.Phase == trying {
+		p.Search.Work += p.awake() * float64(p.now(c)-p.Checked)
+	}
+	if p.Checked = p.now(c); p.Phase != trying {
+		p.Headway.note(c, p.errorOf(c))
+		if p.Pace == 0 && p.errorOf(c) <= closeError {
+			p.Pace = c.Iterations
+		}
 	}
 	if c.Infeasible && !p.Stage.Thinning {
 		if p.free.without(p.Open.members()...).size() == 0 {
 			return Decision{Verdict: Infeasible}
 		}
-		p.keepProof(c)
+		if p.Stage.Gains && p.Phase != trying { // a trial keeps its own
+			p.keep(p.wholeBound(c))
+		}
 		p.blame(c)
 	}
 	d := p.decide(c)
@@ -138,6 +174,9 @@ func (p *Planner) Next(c *Check) Decision {
 }
 
 func (p *Planner) decide(c *Check) Decision {
+	if p.Stage.Name == settling.name() && !p.Stage.Gains {
+		return p.upgrade()
+	}
 	switch p.Phase {
 	case reweighting:
 		return p.reweight(c)
@@ -145,8 +184,6 @@ func (p *Planner) decide(c *Check) Decision {
 		return p.settle(c)
 	case trying:
 		return p.judge(c)
-	case listing:
-		return p.judgeListed(c)
 	case routing:
 		return p.finish(c)
 	case dusting:
@@ -191,4 +228,32 @@ func (p *Planner) used(c *Check) sinkSet {
 		used[j] = used[j] || c.Reports[j].Load > 0
 	}
 	return used
+}
+
+// cost is about what the routing of a check will cost once it violates nothing.
+func (p *Planner) cost(c *Check) float64 { return c.Value + c.Penalty + c.Installed }
+
+// price is what some sinks cost.
+func (p *Planner) price(sinks ...int) (sum float64) {
+	for _, j := range sinks {
+		sum += p.model.Kappa * p.net.Nodes[j].SiteCost()
+	}
+	return sum
+}
+
+// now is the iteration of the run at a check.
+func (p *Planner) now(c *Check) int { return p.Spent + c.Iterations }
+
+// candidates returns the sinks that may be open.
+func (p *Planner) candidates() sinkSet { return p.forced.with(p.free.members()...) }
+
+// named returns the forced sinks, and those of the given ids that may be open.
+func (p *Planner) named(ids []string) sinkSet {
+	open := p.forced.with()
+	for _, id := range ids {
+		if j, known := p.net.Index(id); known && p.free[j] {
+			open[j] = true
+		}
+	}
+	return open
 }

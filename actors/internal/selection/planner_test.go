@@ -27,7 +27,7 @@ func star(t *testing.T) *problem.Network {
 
 // solvedAt is a check without error, with the given loads on the sinks of the star.
 func solvedAt(value float64, loads ...float64) *Check {
-	c := &Check{Iterations: 20, Value: value, Bound: value, Unit: 1, Reports: make([]protocol.Report, 4)}
+	c := &Check{Iterations: 20, Value: value, Bound: value, Unit: 1, LeastScale: 1, Reports: make([]protocol.Report, 4)}
 	for i, load := range loads {
 		if c.Reports[i+1].Load = load; load > 0 {
 			c.Sinks++
@@ -81,11 +81,31 @@ func TestOnlyAllSinksCanProveInfeasibility(t *testing.T) {
 	}
 }
 
-func TestAProofCoversTheSetsThatCannotUseUpItsSurplus(t *testing.T) {
-	f := proof{Surplus: 1, Sources: [][]relief{{{0, 0.6}, {1, 0.7}}, {{2, 0.5}}}}
-	none := make(sinkSet, 3)
-	if !f.covers(none) || !f.covers(none.with(0, 1)) || f.covers(none.with(0, 2)) {
-		t.Error("a source has one unit of time, so only its largest relief counts, and sources add up")
+func TestABoundCountsTheLargestGainOfEachSource(t *testing.T) {
+	b, none := bound{Constant: 1, Sources: [][]gain{{{1, 0.75}, {0, 0.5}}, {{2, 0.5}}}}, make(sinkSet, 3)
+	for want, open := range map[float64]sinkSet{1: none, 0.5: none.with(0), 0.25: none.with(0, 1), -0.25: none.with(1, 2)} {
+		b.Ray = false
+		if got := b.at(open); got != want {
+			t.Errorf("%v over %v, want %v", got, open.members(), want)
+		}
+		if b.Ray = true; math.IsInf(b.at(open), 1) != (want > 0) {
+			t.Errorf("a ray of %v gives %v", want, b.at(open))
+		}
+	}
+}
+
+func TestASearchThatItsBudgetEndsSaysSo(t *testing.T) {
+	for effort, advice := range map[Effort]string{Normal: "--effort", Thorough: "--prove"} {
+		p := NewPlanner(star(t), problem.DefaultModel(), 1e-3, Search{Effort: effort, From: []string{"a", "b"}})
+		p.limits.budget = firstLeg
+		d := p.Start()
+		for d.Verdict == GoOn {
+			d = p.Next(solvedAt(1, 0.3, 0.3))
+		}
+		r := problem.Result{Status: problem.Converged}
+		if p.Conclude(&r); len(r.Notes) != 1 || !strings.Contains(r.Notes[0], "budget") || !strings.Contains(r.Notes[0], advice) || r.SelectionBound != nil {
+			t.Errorf("notes %q, bound %v", r.Notes, r.SelectionBound)
+		}
 	}
 }
 
@@ -94,10 +114,10 @@ func TestErrorSpansObjectivePenaltyAndBound(t *testing.T) {
 		check Check
 		want  float64
 	}{
-		{Check{Value: 0.5, Bound: 0.6, Penalty: 0.2, Unit: 1}, 0.2},
-		{Check{Value: 10, Bound: 9, Unit: 1}, 0.1},
-		{Check{Violation: 1e-4, Unit: 1e-3}, 0.1},
-		{Check{Value: math.Inf(1), Unit: 1}, math.Inf(1)},
+		{Check{Value: 0.5, Bound: 0.6, Penalty: 0.2, LeastScale: 1}, 0.2},
+		{Check{Value: 10, Bound: 9, LeastScale: 1}, 0.1},
+		{Check{Unmet: 0.1, LeastScale: 1}, 0.1},
+		{Check{Value: math.Inf(1), LeastScale: 1}, math.Inf(1)},
 	} {
 		if got := c.check.Error(0); got != c.want && !(math.Abs(got-c.want) < 1e-12) {
 			t.Errorf("%+v: %v, want %v", c.check, got, c.want)
@@ -117,7 +137,7 @@ func TestAnUndecidedCapEndsWithoutAVerdictOnFeasibility(t *testing.T) {
 		age += d.Iterations
 		c := solvedAt(1, 0.3, 0.3)
 		if c.Iterations = age; !p.Open[1] || !p.Open[2] { // no other set serves, and none is proven not to
-			c.Violation = 0.1
+			c.Violation, c.Unmet = 0.1, 0.1
 		}
 		d = p.Next(c)
 	}

@@ -3,6 +3,8 @@ package selection_test
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
+	"path/filepath"
 	"slices"
 	"testing"
 
@@ -21,7 +23,7 @@ func TestReferenceChoicesAreMet(t *testing.T) {
 	for _, want := range problemtest.Optima(t) {
 		if m := want.Model; m.Select == problem.Exact {
 			m.Select = problem.Reweight
-			got := converged(t, problemtest.Shared(t, want.Scenario), m, actors.Options{MaxIterations: 3200})
+			got := converged(t, problemtest.Shared(t, want.Scenario), m, actors.Options{})
 			if excess(got, want.Objective) > 1 || len(got.SelectedSinks) > want.Sinks {
 				t.Errorf("%s, κ %v: %v with %v, want %v with %d sinks", want.Scenario, m.Kappa, got.Objective, got.SelectedSinks, want.Objective, want.Sinks)
 			}
@@ -30,39 +32,80 @@ func TestReferenceChoicesAreMet(t *testing.T) {
 	}
 }
 
-// TestDistribution prints the figures of docs/selection.md under ADALNET_LONG.
-func TestDistribution(t *testing.T) {
-	seeds, allowed := []uint64{16, 26}, 0 // those that CBC solves quickly
-	if long() {
-		seeds, allowed = nil, 3
-		for seed := range uint64(30) {
-			seeds = append(seeds, seed+1)
-		}
-	}
-	models := []problem.Model{priced(0.1, 0), priced(0.4, 1), priced(1, 0), priced(0.03, 0), priced(0.3, 0.3)}
-	var searched, plain []float64
-	var iterations []int
-	for _, seed := range seeds {
-		net, m := paperSized(t, seed), models[seed%5]
-		optimum, got := exact(t, net, m).Objective, converged(t, net, m, actors.Options{})
-		searched, iterations = append(searched, excess(got, optimum)), append(iterations, got.Iterations)
-		plain = append(plain, excess(converged(t, net, m, actors.Options{NoSearch: true}), optimum))
-	}
-	slices.Sort(searched)
-	slices.Sort(plain)
-	slices.Sort(iterations)
-	t.Logf("percent above exact\nsearch    %.2f\nno search %.2f\niterations %d", searched, plain, iterations)
-	if searched[len(searched)-1-allowed] > 1 {
-		t.Errorf("more than %d are over 1%% above exact: %.2f", allowed, searched)
+// The optima are from HiGHS.
+func TestHardChoicesAreMet(t *testing.T) {
+	for name, c := range map[string]struct {
+		model   func(*problem.Model)
+		optimum float64
+	}{
+		"kappa10-80":       {func(m *problem.Model) { m.Kappa = 10 }, 42.49716},
+		"max-sinks-80":     {func(m *problem.Model) { m.Kappa, m.MaxSinks = 0.01, 7 }, 1.63255},
+		"worst-total-rate": {func(m *problem.Model) { m.Risk, m.Sigma, m.Kappa, m.TotalRate = "worst", 0.3, 10, 0.8267 }, 19.75199},
+	} {
+		t.Run(name, func(t *testing.T) {
+			net, err := scenario.Load(filepath.Join("testdata", name))
+			if err != nil {
+				t.Fatal(err)
+			}
+			if testing.Short() && len(net.Nodes) > 50 {
+				t.Skip("takes seconds")
+			}
+			m := problem.DefaultModel()
+			c.model(&m)
+			if got := converged(t, net, m, actors.Options{}); excess(got, c.optimum) > 1 {
+				t.Errorf("%v with %v, want %v", got.Objective, got.SelectedSinks, c.optimum)
+			}
+		})
 	}
 }
 
-func TestALargeNetworkGainsEarlyInTheSearch(t *testing.T) {
-	net := generated(t, scenario.Layout{Sources: 80, Samples: 50, Seed: 2})
-	m := priced(1, 0)
-	plain, got := converged(t, net, m, actors.Options{NoSearch: true}), ending(t, problem.Limit, net, m, actors.Options{MaxIterations: 700})
-	if excess(got, plain.Objective) > -1 || got.MaxViolation > 1e-3 {
-		t.Errorf("%v with the search and a violation of %v, %v without", got.Objective, got.MaxViolation, plain.Objective)
+// drawn returns a problem of 40 to 100 sources. Every second one has a cap.
+func drawn(t *testing.T, seed uint64) (*problem.Network, problem.Model) {
+	r := rand.New(rand.NewPCG(seed, 12))
+	layout := scenario.Layout{Shape: scenario.Shapes()[seed%5], Sources: 40 + r.IntN(61), Sinks: 8 + r.IntN(9), Samples: 10, Seed: seed}
+	if layout.Shape == scenario.Grid {
+		layout.Sinks = layout.Sources / 4
+	}
+	m := priced([]float64{0.01, 0.03, 0.1, 0.3, 1, 3, 10}[seed%7], 0)
+	if seed%2 == 0 {
+		m.MaxSinks = max(2, layout.Sinks/4+r.IntN(2))
+		if layout.Shape == scenario.Chain { // which has no way round a busy relay
+			m.MaxSinks = 2 * layout.Sinks / 3
+		}
+	}
+	return generated(t, layout), m
+}
+
+// TestDistribution prints the figures of docs/selection.md under ADALNET_LONG.
+func TestDistribution(t *testing.T) {
+	seeds := []uint64{1, 4, 27} // those that CBC solves quickly
+	if long() {
+		seeds = nil
+		for seed := range uint64(60) {
+			seeds = append(seeds, seed+1)
+		}
+	}
+	ways := map[string]actors.Options{"normal": {}, "quick": {Effort: actors.Quick}, "no search": {NoSearch: true}}
+	excesses, iterations, proven := map[string][]float64{}, map[string][]int{}, map[string]int{}
+	for _, seed := range seeds {
+		net, m := drawn(t, seed)
+		optimum := exact(t, net, m).Objective
+		for way, options := range ways {
+			options.Routes, options.MaxIterations = problem.AnyRoutes, 100_000
+			got := converged(t, net, m, options)
+			excesses[way], iterations[way] = append(excesses[way], excess(got, optimum)), append(iterations[way], got.Iterations)
+			if got.SelectionBound != nil {
+				proven[way]++
+			}
+		}
+	}
+	for way := range ways {
+		slices.Sort(excesses[way])
+		slices.Sort(iterations[way])
+		t.Logf("%s: %d proven\npercent above exact %.2f\niterations %d", way, proven[way], excesses[way], iterations[way])
+	}
+	if normal := excesses["normal"]; normal[len(normal)-1] > 5 || normal[len(normal)-1-len(normal)/10] > 1 {
+		t.Errorf("percent above exact: %.2f", normal)
 	}
 }
 

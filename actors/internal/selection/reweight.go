@@ -12,14 +12,14 @@ const closeError = 2e-2
 // rounds says how thoroughly to reweight.
 type rounds struct {
 	tolerance float64 // of each round
-	settled   float64 // reweighting ends when no load moves by more
+	settled   float64 // reweighting ends when no load moves by more than this part of ε
 	most      int
 }
 
 var (
-	plainRounds = rounds{tolerance: 2e-3, settled: 0.02, most: 12}
+	plainRounds = rounds{tolerance: 2e-3, settled: 0.2, most: 12}
 	// A search mends what hasty reweighting leaves, for fewer iterations.
-	hastyRounds = rounds{tolerance: closeError, settled: 0.05, most: 8}
+	hastyRounds = rounds{tolerance: closeError, settled: 0.5, most: 8}
 )
 
 // reweight lets the sinks price themselves by their loads until those settle,
@@ -27,18 +27,18 @@ var (
 func (p *Planner) reweight(c *Check) Decision {
 	const patience = 300
 	plan := plainRounds
-	if p.search {
+	if p.effort != NoSearch {
 		plan = hastyRounds
 	}
 	distance := p.errorOf(c) / max(plan.tolerance, c.Grid/c.Unit)
 	if distance > 1 && !p.Headway.stuck(c, max(patience, p.Pace)) {
 		return goOn(c, distance)
 	}
-	settled := p.Loads != nil
+	settled, still := p.Loads != nil, plan.settled*p.model.Epsilon(p.net)
 	loads := make([]float64, len(p.net.Nodes))
 	for _, j := range p.net.Sinks() {
 		loads[j] = c.Reports[j].Load
-		settled = settled && math.Abs(loads[j]-p.Loads[j]) <= plan.settled && (loads[j] > 0) == (p.Loads[j] > 0)
+		settled = settled && math.Abs(loads[j]-p.Loads[j]) <= still && (loads[j] > 0) == (p.Loads[j] > 0)
 	}
 	p.Loads = loads
 	if p.Rounds++; !settled && p.Rounds < plan.most {
@@ -54,8 +54,8 @@ func (p *Planner) kept(c *Check) sinkSet {
 	kept := p.used(c)
 	for _, u := range p.diagnose(kept) {
 		source, _ := p.net.Index(u.Source)
-		if nearest, found := p.geography().nearestOpen(source, p.Open); found {
-			kept[nearest.sink] = true
+		if nearest, found := p.nearestOpen(source); found {
+			kept[nearest] = true
 		}
 	}
 	if p.ruledOut(kept) {
@@ -66,7 +66,7 @@ func (p *Planner) kept(c *Check) sinkSet {
 
 // goOnFrom searches from a set of sinks if there is reason to, and else routes over it.
 func (p *Planner) goOnFrom(open sinkSet) Decision {
-	if open.size() > p.most || p.search && !p.Search.Over {
+	if open.size() > p.most || p.effort != NoSearch && !p.Search.Over {
 		return p.begin(settling, open, protocol.Free)
 	}
 	return p.route(open)

@@ -37,7 +37,7 @@ func (p *Planner) finish(c *Check) Decision {
 	if f.Dust = p.dust(c); len(f.Dust) == 0 {
 		return p.solved(c)
 	}
-	f.Cost, f.Length = p.cost(c, c.Sinks), max(f.Length, c.Iterations)
+	f.Cost, f.Length = p.cost(c), max(f.Length, c.Iterations)
 	d := p.begin(dusting, p.used(c).without(f.Dust...), protocol.Free)
 	d.Stage.Keep, d.Iterations = true, shortestLeg
 	return d
@@ -79,12 +79,13 @@ func (p *Planner) finishDusted(c *Check) Decision {
 	return d
 }
 
-// overloaded reports whether a set seems just too small: its violation stays, and
-// no proof of infeasibility comes. On a grid a violation may stay for any set.
+// overloaded reports whether a set seems just too small: its violation stays, its bound
+// has passed its value, and no proof of infeasibility comes. On a grid a violation may
+// stay for any set.
 func (p *Planner) overloaded(c *Check) bool {
 	const patience, least = 1000, 1e-6
 	return c.Unmet > max(min(p.tolerance, searchTolerance), least, gridSteps*c.Grid/c.Unit) &&
-		p.Headway.stuck(c, max(patience, 10*p.Pace)) && len(p.closedByGain(c)) > 0
+		c.Bound >= c.Value && p.Headway.stuck(c, max(patience, 10*p.Pace)) && len(p.closedByGain(c)) > 0
 }
 
 // repair adds to a set that cannot serve the sources the sinks that they press for

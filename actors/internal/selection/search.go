@@ -2,50 +2,51 @@ package selection
 
 import (
 	"math"
+	"slices"
+
+	"adalnet/actors/internal/protocol"
 )
 
 const (
-	// searchTolerance is the error to which an incumbent is solved.
+	// searchTolerance is the least error that the search asks for, whatever the user's is.
 	searchTolerance = 2e-3
 	// gridSteps is how many steps of a grid the error of quantised iterates may stay at.
 	gridSteps = 2.0
 )
 
-// searchState is a local search over sets of sinks.
+// searchState is a local search over sets of sinks. A set is settled and becomes the
+// best. Moves are then tried on it, and once some are adopted it is settled again.
 type searchState struct {
-	Best   incumbent
-	Kept   bool   // the nodes have remembered the incumbent's iterates
-	Trial  []move // being tried
-	Sifted bool   // those are what an earlier trial has left
-	Agenda []move // to try
-	Tried  []move // since the incumbent last changed near them
-	Past   []move // tried before that
-	Harm   []harm // by node index
+	Best    incumbent
+	Version int     // counts the changes to it
+	Settled sinkSet // what it was when last settled
+	Adopted int     // moves since then
 
-	Began  int  // the iteration at which the search did
-	Over   bool // it has ended once
-	Strict bool // a set that it chose failed at the user's tolerance
+	Queue  []move  // to try
+	Trials []trial // under way
+	Taken  []bool  // by node index: it is in the region of one of those
+	Unkept []bool  // by node index: it has the iterates of the best set, and has yet to keep them
+
+	Rejections map[string]rejection // by key
+	Sites      []site               // by node index
+	Halves     []move               // that have been tried: see [Planner.isHalf]
+	Room       float64              // see [searchState.cheapestRoom]
+
+	Work   float64 // so far: see [limits]
+	Over   bool    // it has ended once
+	Cut    bool    // ... because of its budget
+	Strict bool    // a set that it chose could not serve the sources after all
 }
 
 // incumbent is the best set so far, with the figures of its last check.
 type incumbent struct {
-	Open      sinkSet
-	Cost      float64 // the objective, with the penalty of its violations
-	Scale     float64 // what errors in that are measured against
-	LeastRate float64
-	MeanLoad  float64    // of the open sinks
-	Nodes     []standing // by node index
-}
-
-// standing is one node's part of an incumbent.
-type standing struct {
-	Cost, Bound float64 // of a source
-	Load, Gain  float64 // of a sink
-}
-
-// cost is about what the routing of a check will cost once it violates nothing.
-func (p *Planner) cost(c *Check, sinks int) float64 {
-	return c.Value + c.Penalty + p.model.Kappa*float64(sinks)
+	Open   sinkSet
+	Size   int
+	Value  float64   // risk − σ·utility, with the penalty of the violations
+	Values []float64 // each source's part of that, by node index
+	Bound  float64   // on that
+	Margin float64   // by which another set must beat it, for the gap and more
+	Worth  float64   // about what one sink does for it: the scale of guesses and their errors
 }
 
 // accuracy is the error at which the search believes a check.
@@ -53,99 +54,128 @@ func (p *Planner) accuracy(c *Check) float64 {
 	return max(searchTolerance, min(p.tolerance, closeError/2), min(gridSteps*c.Grid/c.Unit, closeError))
 }
 
-// serves reports whether the routing of a check is as good as feasible.
-func (p *Planner) serves(c *Check) bool {
-	allowed := p.accuracy(c)
-	if p.Search.Strict {
-		allowed = min(allowed, p.tolerance)
-	}
-	return !c.Infeasible && c.Unmet <= allowed && !math.IsInf(c.Value, 1)
+// scale is what the search measures differences against. The price of the sinks counts
+// only up to a part of the traffic, or a huge κ would hide the risk.
+func (p *Planner) scale(c *Check) float64 {
+	const part = 0.3
+	return c.Scale(math.Abs(c.Value) + min(c.Installed, part*p.model.Demand(p.net)))
 }
 
-// patience is the most iterations that a trial is given.
+// serves reports whether what a check leaves unmet is as good as nothing.
+func (p *Planner) serves(c *Check, unmet float64) bool {
+	if p.Search.Strict {
+		return unmet <= min(p.accuracy(c), p.tolerance)
+	}
+	return unmet <= p.accuracy(c)
+}
+
+// patience is the most iterations that a trial is given, unless it is winning.
 func (p *Planner) patience() int { return max(150, 4*p.Pace) }
 
-// settle solves a set until the search can start from it.
+// settle solves a set until the search can go on from it. The bound comes close well
+// ahead of the routing, and whole trials are measured against it, so a fair gap may stay.
 func (p *Planner) settle(c *Check) Decision {
-	distance := p.errorOf(c) / p.accuracy(c)
+	s := &p.Search
+	allowed := p.accuracy(c)
 	switch {
-	case c.Infeasible || p.overloaded(c):
+	case p.Open.size() > p.most:
+		allowed = closeError
+	case len(p.net.Sources()) <= smallNetwork:
+		allowed *= 2.5
+	}
+	distance := (max(c.Value+c.Penalty, c.Bound) - min(c.Value, c.Bound)) / p.scale(c) / allowed
+	served := p.serves(c, c.Unmet) && !math.IsInf(c.Value, 1)
+	switch fails := c.Infeasible || p.overloaded(c); {
+	case fails && s.Adopted > 0:
+		s.Strict, s.Adopted = true, 0
+		return p.begin(settling, s.Settled, protocol.Free)
+	case fails:
 		return p.repair(c)
-	case p.serves(c) && (distance <= 1 || c.Iterations >= 2*p.patience()):
+	case served && (distance <= 1 || c.Iterations >= 2*p.patience()):
 	case !p.Headway.stuck(c, 10*p.patience()):
-		return goOn(c, distance)
+		return goOn(c, min(2.5, max(distance, c.Unmet/p.accuracy(c))))
 	case p.Open.size() <= p.most: // nothing could be judged against these figures
-		p.Search.Over = true
+		s.Over = true
 		return p.route(p.Open)
 	}
-	if p.Search.Began == 0 {
-		p.Search.Began = p.Spent + c.Iterations
-	}
-	return p.adopt(c)
+	p.makeBest(c)
+	return p.advance(c)
 }
 
-// adopt makes the set of this stage the incumbent.
-func (p *Planner) adopt(c *Check) Decision {
-	s := &p.Search
-	before, open := s.Best.Open, p.Open
-	if !s.Strict {
-		open = p.kept(c)
+// makeBest makes the set that has been settled the best.
+func (p *Planner) makeBest(c *Check) {
+	s, before, nodes := &p.Search, p.Search.Best.Open, len(p.net.Nodes)
+	p.keep(p.wholeBound(c))
+	if s.Version == 0 {
+		s.Sites, s.Rejections, before = make([]site, nodes), map[string]rejection{}, nil
 	}
-	cost, sinks := p.cost(c, open.size()), max(1, open.size())
-	s.Best = incumbent{Open: open, Cost: cost, Scale: max(c.Unit, math.Abs(cost)), LeastRate: c.LeastRate, Nodes: make([]standing, len(c.Reports))}
-	for node := range c.Reports {
-		r := &c.Reports[node]
-		s.Best.Nodes[node] = standing{Load: r.Load, Gain: r.Gain}
-		s.Best.MeanLoad += r.Load / float64(sinks)
-		if !p.net.IsSink(node) {
-			s.Best.Nodes[node] = standing{Cost: p.ownCost(r), Bound: r.Bound}
+	s.Best = p.incumbentOf(c)
+	s.Settled, s.Adopted, s.Taken, s.Unkept = s.Best.Open, 0, make([]bool, nodes), slices.Repeat([]bool{true}, nodes)
+	p.Listing.Tried, p.Listing.Complete, p.Listing.Least = map[string]bool{}, false, math.Inf(1)
+	p.bestChanged(slices.DeleteFunc(p.free.members(), func(j int) bool { return before != nil && before[j] == s.Best.Open[j] }))
+}
+
+func (p *Planner) incumbentOf(c *Check) incumbent {
+	best := incumbent{Open: p.Open, Value: c.Value + c.Penalty, Bound: c.Bound, Values: make([]float64, len(p.net.Nodes))}
+	if !p.Search.Strict {
+		best.Open = p.kept(c)
+	}
+	best.Size = best.Open.size()
+	best.Margin = min(max(0, best.Value-c.Bound), closeError*p.scale(c)) + p.accuracy(c)/4*p.scale(c)
+	// The risk, and what the prices say that the links into sinks save, are what is at stake.
+	stake, sinks := max(0, c.Value), float64(max(1, best.Size))
+	for _, i := range p.net.Sources() {
+		r := &c.Reports[i]
+		best.Values[i], stake = p.valueOf(r), stake+r.Sinkless-r.Bound
+	}
+	// Where nothing is, a sink is still worth a part of its price.
+	best.Worth = max(0.6*stake/sinks, 0.5*min(p.model.Kappa, p.model.Demand(p.net)/sinks), searchTolerance*p.scale(c)/sinks)
+	return best
+}
+
+func (p *Planner) overCap() bool { return p.Search.Best.Size > p.most }
+
+// advance starts the most promising trials that there is room for. With none left it
+// settles the best set, or goes through all sets, or ends the search.
+func (p *Planner) advance(c *Check) Decision {
+	s := &p.Search
+	wanted := p.overCap() || p.effort != NoSearch && !s.Over
+	if wanted && s.Work < p.limits.budget {
+		p.startTrials(c)
+		for len(s.Trials)+s.Adopted == 0 && p.list() {
+			p.startTrials(c)
 		}
 	}
-	s.Kept = false
-	p.renewAgenda(before)
-	for _, m := range s.Trial { // there is no point in going back
-		s.Tried = append(s.Tried, move{Close: m.Open, Open: m.Close, Change: p.worth()})
+	switch {
+	case len(s.Trials) > 0:
+		return p.runTrials(c)
+	case s.Adopted > 0:
+		return p.branch(settling, s.Best.Open)
+	case p.overCap() && p.Listing.Complete && math.IsInf(p.Listing.Least, 1):
+		return p.noSetServes()
 	}
-	return p.tryNext(c)
+	s.Cut = s.Cut || wanted && s.Work >= p.limits.budget
+	s.Over, s.Queue = true, nil
+	return p.branch(routing, s.Best.Open)
 }
 
-// crowded reports whether the incumbent has more sinks than are allowed.
-func (p *Planner) crowded() bool { return p.Search.Best.Open.size() > p.most }
-
-// budget is the iteration of the run after which no new moves are tried. It is less
-// where iterations are dear, and more where they achieve little or a cap is not met.
-func (p *Planner) budget() int {
-	const (
-		most, least, perSink = 2700, 1000, 180
-		large                = 250 // sources
-	)
-	budget := max(least, most*large/max(large, len(p.net.Sources())))
-	budget = min(budget, perSink*p.free.size())
-	if budget = max(budget, 2*p.Search.Began); p.crowded() {
-		return 4 * budget
-	}
-	return budget
+// branch starts a stage of the whole network from the iterates of the best set.
+func (p *Planner) branch(f phase, open sinkSet) Decision {
+	s, d := &p.Search, p.begin(f, open, protocol.Free)
+	d.Stage.Recall, d.Stage.Except = slices.Contains(s.Unkept, false), s.Unkept
+	d.Stage.Keep = f == trying && slices.Contains(s.Unkept, true)
+	s.Unkept = make([]bool, len(p.net.Nodes))
+	return d
 }
 
-// tryNext starts on the most promising moves, or ends the search.
-func (p *Planner) tryNext(c *Check) Decision {
-	s := &p.Search
-	if (p.crowded() || p.search && !s.Over) && p.Spent+c.Iterations < p.budget() {
-		if moves := p.pickMoves(); len(moves) > 0 {
-			s.Sifted = false
-			return p.try(moves)
-		}
+// upgrade goes on from a search in a checkpoint of format 1. Of that the best set and
+// its iterates are of use; its checks have no gains.
+func (p *Planner) upgrade() Decision {
+	old, tried, open := p.Search, p.Phase != settling, p.Open
+	if p.Search = (searchState{Over: old.Over, Strict: old.Strict}); tried {
+		open = old.Best.Open
 	}
-	if s.Trial = nil; p.crowded() {
-		return p.tryListed(c)
-	}
-	return p.routeIncumbent()
-}
-
-// routeIncumbent ends the search.
-func (p *Planner) routeIncumbent() Decision {
-	p.Search.Over = true
-	d := p.route(p.Search.Best.Open)
-	d.Stage.Recall = p.Search.Kept
+	d := p.begin(settling, open, protocol.Free)
+	d.Stage.Recall = tried
 	return d
 }

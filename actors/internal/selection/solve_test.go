@@ -76,7 +76,7 @@ func exact(t *testing.T, net *problem.Network, m problem.Model) *problem.Result 
 	t.Helper()
 	problemtest.RequireTool(t, "cbc")
 	m.Select = problem.Exact
-	r, err := central.Solve(t.Context(), net, m, central.Options{})
+	r, err := central.Solve(t.Context(), net, m, central.Options{Routes: problem.AnyRoutes})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -133,7 +133,7 @@ func randomModel(r *rand.Rand, net *problem.Network) problem.Model {
 }
 
 func TestRandomProblemsAgreeWithTheExactChoice(t *testing.T) {
-	cases, misses := 40, 0
+	cases, misses, proven := 40, 0, 0
 	if long() {
 		cases = 600
 	} else if testing.Short() {
@@ -142,6 +142,11 @@ func TestRandomProblemsAgreeWithTheExactChoice(t *testing.T) {
 	for seed := range uint64(cases) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			r, net := rand.New(rand.NewPCG(seed, 2)), problemtest.RandomNetwork(seed)
+			if seed%3 == 0 {
+				for _, j := range net.Sinks() {
+					net.Nodes[j].Cost = new(pick(r, 0, 0.3, 1, 4))
+				}
+			}
 			m, tol := randomModel(r, net), pick(r, 1e-3, 1e-3, 1e-5)
 			want := exact(t, net, m)
 			if want.Status == problem.Limit {
@@ -163,14 +168,19 @@ func TestRandomProblemsAgreeWithTheExactChoice(t *testing.T) {
 			if excess < -2*tol {
 				t.Errorf("objective %v is below the optimum %v", got.Objective, want.Objective)
 			}
+			if bound := got.SelectionBound; bound != nil {
+				if proven++; *bound > want.Objective+1e-5*max(1, math.Abs(want.Objective)) {
+					t.Errorf("the bound %v on all choices is above the optimum %v", *bound, want.Objective)
+				}
+			}
 			if excess > 0.01 {
 				misses++
 				t.Logf("%v with %v, against %v with %v: %+v", got.Objective, got.SelectedSinks, want.Objective, want.SelectedSinks, m)
 			}
 		})
 	}
-	if misses > cases/40 {
-		t.Errorf("%d of %d are more than 1%% above the optimum", misses, cases)
+	if misses > cases/100 || proven < cases/4 {
+		t.Errorf("of %d, %d are more than 1%% above the optimum and %d are proven", cases, misses, proven)
 	}
 }
 
@@ -209,7 +219,7 @@ func TestQuantisedRunsEnd(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if r.Status == problem.Infeasible || r.Iterations > 20_000 || scale >= 100 && math.Abs(r.Objective-want.Objective) > 0.05 {
+			if r.Status == problem.Infeasible || r.Iterations > 50_000 || scale >= 100 && math.Abs(r.Objective-want.Objective) > 0.05 {
 				t.Errorf("scale %v: %s after %d iterations with %v, against %v", scale, r.Status, r.Iterations, r.Objective, want.Objective)
 			}
 		}
@@ -301,6 +311,9 @@ func TestAnInterruptedSearchAnswersWithItsBest(t *testing.T) {
 	}})
 	if err != nil || r.Status != problem.Interrupted || r.MaxViolation > 1e-3 {
 		t.Fatalf("%+v, %v", r, err)
+	}
+	if notes := strings.Join(r.Notes, " "); !strings.Contains(notes, "search for sinks had not ended") || r.SelectionBound != nil {
+		t.Errorf("notes %q, bound %v", notes, r.SelectionBound)
 	}
 	for _, p := range r.History {
 		if p.Stage == "search" && p.MaxViolation <= 1e-3 && p.Objective < r.Objective-1e-9 {

@@ -1,117 +1,231 @@
 package selection
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"adalnet/actors/internal/protocol"
+	"adalnet/problem"
 )
 
-// try starts a trial of some moves together.
-func (p *Planner) try(moves []move) Decision {
-	p.Search.Trial = moves
-	return p.branch(trying, p.Search.Best.Open.after(moves...))
+// trial is a move being tried.
+type trial struct {
+	move
+	Region []int // nil for the whole network
+	Began  int   // the iteration of the run
 }
 
-// branch starts a stage from the incumbent's iterates.
-func (p *Planner) branch(f phase, open sinkSet) Decision {
-	d := p.begin(f, open, protocol.Free)
-	d.Stage.Keep, d.Stage.Recall = !p.Search.Kept, p.Search.Kept
-	d.Iterations = min(protocol.MaxLeg, max(firstLeg, p.Pace/4))
-	p.Search.Kept = true
-	return d
+// startTrials takes the most promising moves off the queue, as far as their regions are
+// free. Those that a bound rules out need no trial.
+func (p *Planner) startTrials(c *Check) {
+	s := &p.Search
+	s.Room = s.cheapestRoom()
+	slices.SortStableFunc(s.Queue, func(a, b move) int { return cmp.Compare(a.Change+p.otherHalf(a), b.Change+p.otherHalf(b)) })
+	busy := p.busy()
+	s.Queue = slices.DeleteFunc(s.Queue, func(m move) bool {
+		if busy || !p.promising(m) {
+			return false
+		}
+		region, free := p.regionOf(m)
+		if free && p.needsTrial(m, region == nil) {
+			s.Trials = append(s.Trials, trial{m, region, p.now(c)})
+			s.take(region, true)
+			busy = p.busy()
+		}
+		return free
+	})
 }
 
-// threshold is the change in cost below which a move is taken, given how many
-// sinks it adds and what part of the sources it concerns.
-func (p *Planner) threshold(added int, part float64) float64 {
-	best := &p.Search.Best
-	switch {
-	case added > 0 && best.Open.size()+added > p.most:
-		return math.Inf(-1)
-	case added < 0 && p.crowded():
-		return math.Inf(1)
-	case added < 0:
-		return 0
+// busy reports whether no other trial is to start now: one has the whole network, enough
+// are under way to meet the cap, or so much has changed that it is time to settle.
+func (p *Planner) busy() bool {
+	s := &p.Search
+	return len(s.Trials) > 0 && s.Trials[0].Region == nil || p.overCap() && len(s.Trials) >= p.Search.Best.Size-p.most ||
+		2*s.Adopted*p.guesses().reach > 3*len(p.net.Sources())
+}
+
+func (p *Planner) needsTrial(m move, whole bool) bool {
+	s := &p.Search
+	if !m.Listed && !m.Again && s.rejected(m) || slices.ContainsFunc(s.Trials, func(t trial) bool { return t.key() == m.key() }) {
+		return false
 	}
-	return -p.leastSaving(part)
+	open, enough := s.Best.Open.after(m), s.Best.Value+p.target(m)-p.priceOf(m)
+	least := p.least(open, enough)
+	if least < enough && whole && len(p.diagnose(open)) > 0 {
+		least = math.Inf(1)
+	}
+	if least >= enough && m.Listed {
+		p.tickOff(m, least)
+	}
+	return least < enough || p.overCap() && !math.IsInf(least, 1)
 }
 
-// leastSaving is what a move must bring that concerns a part of the network.
-func (p *Planner) leastSaving(part float64) float64 {
-	const fraction = 3e-4 // of the objective
-	return fraction * p.Search.Best.Scale * part
+// bar is the change in the objective below which a move is adopted.
+func (p *Planner) bar(m move) float64 {
+	switch {
+	case m.added() > 0 && p.Search.Best.Size+m.added() > p.most:
+		return math.Inf(-1)
+	case m.added() < 0 && p.overCap() && (m.Again || m.Listed):
+		return math.Inf(1)
+	case m.added() < 0 && p.overCap(): // unless it is much worse than expected
+		return max(0, m.Change) + p.Search.Best.Worth
+	}
+	return -p.margin(m)
 }
 
-// judge decides on a check of a trial.
+// margin is a move's part of the best set's margin.
+func (p *Planner) margin(m move) float64 {
+	if m.Listed || p.undivided() {
+		return p.Search.Best.Margin
+	}
+	return p.Search.Best.Margin * float64(p.guesses().reach) / float64(len(p.net.Sources()))
+}
+
+// target is the change in the objective below which a move is of interest. One half of
+// a pair is, if the other half may make up for it.
+func (p *Planner) target(m move) float64 {
+	if p.isHalf(m) {
+		return -p.otherHalf(m)
+	}
+	return p.bar(m)
+}
+
+// standing is what a check shows of a trial.
+type standing struct {
+	low, high float64 // what the move adds to the objective lies between these
+	untapped  float64 // what low would rise by without the resting links
+	unmet     float64
+	sources   []int   // that it iterates
+	before    float64 // their part of the best set's value
+	sum       float64 // of their terms of the bound, or of the ray if that shows infeasibility
+	bound     bound   // from those terms, once the trial is over
+}
+
+// estimate is where a trial is heading. Its bound comes close well ahead of its routing,
+// unless resting links hold it down. A routing that is far off says little.
+func (p *Planner) estimate(st standing) float64 {
+	const part, far = 0.25, 1.5 // of the gap, and of a sink's worth
+	low := st.low
+	switch {
+	case math.IsInf(low, 1):
+		return low
+	case low+st.untapped < st.high:
+		low += st.untapped
+	}
+	return low + part*min(st.high-low, far*p.Search.Best.Worth)
+}
+
+func (p *Planner) standingOf(t trial, c *Check) standing {
+	const rayNoise = 1e-9 // relative to the size of a ray
+	best := &p.Search.Best
+	st := standing{untapped: c.Untapped, unmet: c.Unmet, sources: p.net.Sources(), before: best.Value, sum: c.OwnBound}
+	value, ray, infeasible := c.Value+c.Penalty, c.Ray, c.Infeasible
+	if t.Region != nil {
+		st, value, ray = standing{sources: slices.DeleteFunc(slices.Clone(t.Region), p.net.IsSink)}, 0, 0
+		for _, i := range st.sources {
+			r := &c.Reports[i]
+			st.unmet, st.before, st.sum = max(st.unmet, c.UnmetAt(i)), st.before+best.Values[i], st.sum+r.Bound
+			st.untapped += r.Untapped
+			value, ray, infeasible = value+p.valueOf(r), ray+r.Ray-rayNoise*r.RayWeight, infeasible || math.IsInf(r.RayWeight, 1)
+		}
+		infeasible = infeasible || ray > 0
+	}
+	offset := p.priceOf(t.move) - st.before
+	if st.low = max(p.floor, st.sum) + offset; infeasible {
+		st.low, st.sum = math.Inf(1), ray
+	}
+	st.high = max(st.low, value+offset)
+	return st
+}
+
+// valueOf is a source's part of risk − σ·utility, with the penalty of its violation.
+func (p *Planner) valueOf(r *protocol.Report) float64 {
+	value := r.Risk + r.Penalty
+	switch {
+	case p.model.Sigma == 0:
+	case p.model.Utility == problem.Linear:
+		value -= p.model.Sigma * r.Rate
+	case p.model.Utility == problem.Log:
+		value -= p.model.Sigma * math.Log(max(0, r.Rate))
+	}
+	return value
+}
+
+// judge decides on each trial after a leg.
 func (p *Planner) judge(c *Check) Decision {
 	s := &p.Search
-	if len(s.Trial) > 1 {
-		return p.judgeSeveral(c)
+	trials := s.Trials
+	s.Trials = nil
+	for _, t := range trials {
+		st, age := p.standingOf(t, c), p.now(c)-t.Began
+		switch {
+		case p.wins(t, st, age) && p.serves(c, st.unmet):
+			// There is no point in going back.
+			s.Rejections[move{Close: t.Open, Open: t.Close}.key()] = rejection{Version: s.Version + 1}
+			if s.Adopted++; t.Region == nil {
+				p.Phase = settling
+				return p.settle(c)
+			}
+			p.adopt(t, c)
+		case p.undecided(t.move, st, age):
+			s.Trials = append(s.Trials, t)
+		default:
+			p.endTrial(t, st, c)
+		}
 	}
-	whole := p.wholeOutcome(c)
-	if d, decided := p.pursue(c, whole); decided {
-		return d
-	}
-	p.reject(s.Trial[0], whole, c)
-	return p.tryNext(c)
+	return p.advance(c)
 }
 
-// pursue goes on with a trial that may yet beat the incumbent, and adopts one
-// that has.
-func (p *Planner) pursue(c *Check, whole outcome) (d Decision, decided bool) {
-	threshold := p.threshold(p.Open.size()-p.Search.Best.Open.size(), p.partOfOneMove())
-	distance, late := p.errorOf(c)/p.accuracy(c), c.Iterations >= p.patience()
+// wins reports whether a trial beats the best set. A region must also be solved well
+// enough for the next trials there to be measured against it.
+func (p *Planner) wins(t trial, st standing, age int) bool {
+	const enough = 0.03 // of a sink's worth
+	solved := st.high-st.low <= max(p.margin(t.move), enough*p.Search.Best.Worth) || age >= p.patience()
+	return st.high < p.bar(t.move) && (solved || t.Region == nil)
+}
+
+// adopt makes the region of a trial a part of the best set.
+func (p *Planner) adopt(t trial, c *Check) {
+	s, best := &p.Search, &p.Search.Best
+	s.take(t.Region, false)
+	for _, node := range t.Region {
+		if s.Unkept[node] = true; !p.net.IsSink(node) {
+			value := p.valueOf(&c.Reports[node])
+			best.Value, best.Values[node] = best.Value+value-best.Values[node], value
+		}
+	}
+	best.Open, best.Size = best.Open.after(t.move), best.Size+t.added()
+	p.bestChanged(t.sinks())
+}
+
+// undecided reports whether a trial that cannot be adopted yet is to go on.
+func (p *Planner) undecided(m move, st standing, age int) bool {
+	const enough = 0.1 // of a sink's worth, for a half that is only being measured
+	gap, target := st.high-st.low, p.target(m)
 	switch {
-	case whole.least >= threshold:
-		return d, false
-	case whole.change < threshold && p.serves(c) && (distance <= 1 || late):
-		return p.adopt(c), true
-	case late && (whole.change >= threshold || c.Iterations >= 2*p.patience()):
-		return d, false
-	case distance <= 0.5 && whole.change >= threshold:
-		return d, false
+	case st.low >= target:
+		return false
+	case st.high < p.bar(m): // it is winning
+		return age < 4*p.patience()
+	case gap <= p.margin(m)/4 || age >= p.patience():
+		return false
+	case p.isHalf(m) && gap <= enough*p.Search.Best.Worth && st.low > p.bar(m):
+		return false
 	}
-	return goOn(c, min(distance, 3)), true
+	return m.Listed || age < firstLeg || p.estimate(st) < target
 }
 
-// judgeSeveral judges each move of a trial by its own region. It tries the good
-// ones again without the others, and adopts them only if the whole network gains.
-func (p *Planner) judgeSeveral(c *Check) Decision {
-	s := &p.Search
-	if length := max(2*firstLeg, p.Pace/2); c.Iterations < length {
-		return Decision{Iterations: min(protocol.MaxLeg, length-c.Iterations)}
+// endTrial learns what it can from a trial that is not adopted.
+func (p *Planner) endTrial(t trial, st standing, c *Check) {
+	p.Search.take(t.Region, false)
+	st.bound = p.boundOf(c, st.sources, st.sum, math.IsInf(st.low, 1))
+	if t.Region == nil {
+		p.keep(st.bound)
 	}
-	var good []move
-	for i, o := range p.regionalOutcomes(c) {
-		m := s.Trial[i]
-		if m.Change = o.estimate(s.Sifted); m.Change < p.threshold(m.added(), o.part) {
-			good = append(good, m)
-		} else {
-			p.reject(m, o, c)
-		}
+	if t.Listed {
+		p.tickOff(t.move, st.low+st.before-p.priceOf(t.move))
+	} else {
+		p.reject(t.move, st)
 	}
-	sortByChange(good)
-	if len(good) == len(s.Trial) {
-		if d, decided := p.pursue(c, p.wholeOutcome(c)); decided {
-			return d
-		}
-		s.Tried = append(s.Tried, good[len(good)/2:]...)
-		good = good[:len(good)/2]
-	}
-	if good = p.withinCap(good); len(good) == 0 {
-		return p.tryNext(c)
-	}
-	s.Sifted = true
-	return p.try(good)
-}
-
-// withinCap drops the later moves that open more sinks than the cap has room for.
-func (p *Planner) withinCap(moves []move) (kept []move) {
-	room := p.most - p.Search.Best.Open.size()
-	for _, m := range moves {
-		if m.added() <= max(0, room) {
-			kept, room = append(kept, m), room-m.added()
-		}
-	}
-	return kept
 }
