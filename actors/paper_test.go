@@ -63,7 +63,7 @@ func TestThePaperSplitAgreesWithTheLinkSplit(t *testing.T) {
 	for seed := range rounds * len(cases) {
 		c := cases[seed%len(cases)]
 		t.Run(fmt.Sprintf("seed=%d,%v", seed, c), func(t *testing.T) {
-			net, m := c.draw(uint64(seed))
+			net, m := c.draw(uint64(seed), 0)
 			want, got := solved(t, net, m, actors.Options{Tolerance: 1e-5}), solved(t, net, m, oneHop())
 			if want.Status != problem.Infeasible {
 				meets(t, got, want.Objective, 2e-5)

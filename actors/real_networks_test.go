@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -141,7 +142,7 @@ func TestARunThatEndsWhileThinningKeepsTheProvenRouting(t *testing.T) {
 	net := shaped(t, scenario.Layout{Shape: scenario.Room, Sources: 10, Sinks: 1, Samples: 8, Seed: 1})
 	proven := converged(t, net, over(net, 1), actors.Options{Routes: problem.AnyRoutes})
 	got := solved(t, net, over(net, 1), actors.Options{MaxIterations: proven.Iterations + 25})
-	if got.Status != problem.Limit || stageLength(got, "thin") != 25 || !slices.Equal(got.Routing, proven.Routing) || got.LowerBound != proven.LowerBound {
+	if got.Status != problem.Converged || !strings.Contains(fmt.Sprint(got.Notes), "thinned") || stageLength(got, "thin") != 25 || !slices.Equal(got.Routing, proven.Routing) || got.LowerBound != proven.LowerBound {
 		t.Errorf("%s with %d routes and bound %g, after %d that were proven by %g", got.Status, len(got.Routing), got.LowerBound, len(proven.Routing), proven.LowerBound)
 	}
 }
@@ -243,5 +244,25 @@ func TestFaultsChangeNothingOnDenseAndDeepNetworks(t *testing.T) {
 				t.Errorf("under %v: %v", options.Faults, err)
 			}
 		}
+	}
+}
+
+// The search reads the sources' reports by sink, and dropping a node renumbers those.
+func TestASearchWithoutADroppedSourceChoosesAsOneThatNeverHadIt(t *testing.T) {
+	net := shaped(t, scenario.Layout{Sources: 12, Sinks: 5, Samples: 10, Seed: 3})
+	var links []problem.Link
+	for _, link := range net.Links {
+		if link.From > 0 && link.To > 0 {
+			links = append(links, problem.Link{From: link.From - 1, To: link.To - 1, Rates: link.Rates})
+		}
+	}
+	survivors, err := problem.NewNetwork(net.Nodes[1:], links)
+	if err != nil {
+		t.Fatal(err)
+	}
+	plan := faults.Plan{Deaths: []faults.Moment{{Node: net.Nodes[0].ID, At: 30}}}
+	got, want := converged(t, net, problem.DefaultModel(), actors.Options{Faults: plan, DropSilent: true}), converged(t, survivors, problem.DefaultModel(), actors.Options{})
+	if len(got.Lost) != 1 || !slices.Equal(got.Routing, want.Routing) {
+		t.Errorf("without %v it selects %v for %g, and not %v for %g", got.Lost, got.SelectedSinks, got.Objective, want.SelectedSinks, want.Objective)
 	}
 }

@@ -35,9 +35,9 @@ func referenceCases() []referenceCase {
 	return cases
 }
 
-// draw returns the case's problem for a seed. A fifth are under a load that few
-// networks can carry.
-func (c referenceCase) draw(seed uint64) (*problem.Network, problem.Model) {
+// draw returns the case's problem for a seed, with demands up to so many orders of
+// magnitude apart. A fifth are under a load that few networks can carry.
+func (c referenceCase) draw(seed uint64, decades float64) (*problem.Network, problem.Model) {
 	dice := rand.New(rand.NewPCG(seed, 3))
 	pick := func(values ...float64) float64 { return values[dice.IntN(len(values))] }
 	m := problem.Model{
@@ -49,9 +49,9 @@ func (c referenceCase) draw(seed uint64) (*problem.Network, problem.Model) {
 	}
 	random := problemtest.RandomNetwork(seed)
 	nodes, demand := slices.Clone(random.Nodes), 0.0
-	decades := pick(0, 4)
+	demands := rand.New(rand.NewPCG(seed, 4))
 	for k, i := range random.Sources() {
-		nodes[i].MinRate *= math.Pow(10, -decades*dice.Float64())
+		nodes[i].MinRate *= math.Pow(10, -decades*demands.Float64())
 		nodes[i].MaxRate = nil
 		if c.maxRate && (k == 0 || dice.IntN(2) == 0) {
 			nodes[i].MaxRate = new(nodes[i].MinRate + m.Tau + pick(0, 0.05, 0.1, 0.3))
@@ -80,7 +80,7 @@ func TestActorsAgreeWithCLP(t *testing.T) {
 	for seed := range rounds * len(cases) {
 		c, method := cases[seed%len(cases)], []actors.Method{actors.ADAL, actors.ADAL, actors.ADMM}[seed/len(cases)%3]
 		t.Run(fmt.Sprintf("seed=%d,%s,%v", seed, method, c), func(t *testing.T) {
-			net, m := c.draw(uint64(seed))
+			net, m := c.draw(uint64(seed), float64(4*((seed+seed/len(cases))%2)))
 			agreeWithCLP(t, net, m, method)
 		})
 	}

@@ -65,7 +65,7 @@ func decode(identity Identity, data []byte) (*Content, error) {
 	}
 	for _, node := range content.Nodes {
 		if version == 1 && node != nil {
-			node.Report = protocol.UpgradeReport(node.Report)
+			node.Upgrade()
 		}
 	}
 	return &content, nil

@@ -8,6 +8,7 @@ import (
 	"adalnet/actors/internal/selection"
 	"adalnet/problem"
 	"adalnet/problem/local"
+	"adalnet/transport"
 )
 
 // rayNoise, relative to the size of a ray, is far above the rounding of its sum.
@@ -67,6 +68,10 @@ func (m *Monitor) certify(t totals) *selection.Check {
 		Violation: t.Violation, Penalty: t.Penalty, Sinks: t.sinks, LeastRate: t.leastRate,
 		Installed: model.Kappa * t.siteCosts, Untapped: t.Untapped, Reports: m.reports,
 		Net: m.net, Tau: model.Tau, Unit: selection.Unit(m.net, m.model), LeastScale: model.ObjectiveScale(m.net, 0),
+	}
+	c.IndexOf = func(address transport.Address) int {
+		node, _ := m.indexOf(address) // a node reports only on peers that take part
+		return min(node, len(m.net.Nodes)-1)
 	}
 	if !m.Encoding.Lossless() {
 		c.Grid = 1 / m.Encoding.Scale

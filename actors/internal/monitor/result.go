@@ -86,6 +86,9 @@ func (m *Monitor) Halt(status problem.Status, note string) {
 	if m.ended() {
 		return
 	}
+	if status == problem.Limit && m.planner.Proven() {
+		status, note = problem.Converged, note+", after the proof but before the routes were thinned"
+	}
 	if note != "" {
 		m.Notes = append(m.Notes, note)
 	}

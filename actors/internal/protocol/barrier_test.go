@@ -48,11 +48,15 @@ func TestValuesSavedUnderFormerWidthsAreRepeated(t *testing.T) {
 	}
 }
 
-func TestAReportOfFormat1IsUpgraded(t *testing.T) {
-	former := append(make([]float64, formerFigures), 3, 0.25)
-	former[0], former[formerFigures-1] = 1.5, 2
+func TestASnapshotOfFormat1IsUpgraded(t *testing.T) {
+	s := Snapshot{Setup: new(Setup), Report: append(make([]float64, formerFigures), 3, 0.25)}
+	s.Report[0], s.Report[formerFigures-1] = 1.5, 2
+	s.Upgrade()
 	var r Report
-	if !r.Parse(UpgradeReport(former)) || r.Risk != 1.5 || r.Restarts != 2 || len(r.Gains) > 0 || !slices.Equal(r.Shares, []Share{{3, 0.25}}) {
+	if !r.Parse(s.Report) || r.Risk != 1.5 || r.Restarts != 2 || len(r.Gains) > 0 || !slices.Equal(r.Shares, []Share{{3, 0.25}}) {
 		t.Errorf("%+v", r)
+	}
+	if s.Setup.Epsilon != 0.1 {
+		t.Errorf("ε is %v, which format 1 had fixed at 0.1", s.Setup.Epsilon)
 	}
 }

@@ -1,11 +1,5 @@
 package protocol
 
-import (
-	"cmp"
-
-	"adalnet/problem"
-)
-
 // Pricing tells a sink how to price the time spent sending to it in a new stage.
 type Pricing uint8
 
@@ -33,8 +27,8 @@ func (t *SinkPrice) Reprice(p Pricing, kappa, epsilon float64) {
 	switch p {
 	case Flat:
 		t.Price = kappa
-	case Reweighted: // a checkpoint of format 1 has no ε
-		t.Price = kappa / (cmp.Or(epsilon, problem.ReweightEpsilon) + t.Load)
+	case Reweighted:
+		t.Price = kappa / (epsilon + t.Load)
 	default:
 	}
 }

@@ -111,9 +111,9 @@ func (r *Report) Parse(values []float64) (ok bool) {
 	return true
 }
 
-// UpgradeReport returns the values of a report from a checkpoint of format 1 as they
+// upgradeReport returns the values of a report from a checkpoint of format 1 as they
 // are laid out now. It has no gains, and the figures that it lacks are 0.
-func UpgradeReport(values []float64) []float64 {
+func upgradeReport(values []float64) []float64 {
 	if len(values) < formerFigures {
 		return values
 	}

@@ -1,6 +1,10 @@
 package protocol
 
-import "slices"
+import (
+	"slices"
+
+	"adalnet/problem"
+)
 
 // Snapshot is a node's state between two legs. It shares nothing with the node.
 type Snapshot struct {
@@ -49,6 +53,13 @@ func (n *Node) load(program []byte, history History) error {
 func (n *Node) snapshot() (*Snapshot, error) {
 	program, err := n.program.Save()
 	return &Snapshot{n.order, n.setup, program, n.barrier.Save(), slices.Clone(n.values), n.post.Counts, n.undo}, err
+}
+
+// Upgrade completes a snapshot from a checkpoint of format 1.
+func (s *Snapshot) Upgrade() {
+	if s.Report = upgradeReport(s.Report); s.Setup != nil {
+		s.Setup.Epsilon = problem.ReweightEpsilon
+	}
 }
 
 // ResumeNode returns a node that goes on from a snapshot, together with its peers.

@@ -62,7 +62,7 @@ func (p *Planner) boundOf(c *Check, sources []int, sum float64, ray bool) bound 
 				amount = g.RayGain
 			}
 			if amount > 0 {
-				gains = append(gains, gain{int(g.Sink), amount})
+				gains = append(gains, gain{c.IndexOf(g.Sink), amount})
 			}
 		}
 		slices.SortStableFunc(gains, func(a, b gain) int { return cmp.Compare(b.Amount, a.Amount) })

@@ -8,6 +8,7 @@ import (
 
 	"adalnet/actors/internal/protocol"
 	"adalnet/problem"
+	"adalnet/transport"
 )
 
 // Check is the network's figures at the end of a leg. Where the stage has regions, only
@@ -29,6 +30,7 @@ type Check struct {
 	LeastRate  float64 // of any source
 
 	Net        *problem.Network
+	IndexOf    func(transport.Address) int // in Net, which lacks the nodes that were dropped
 	Tau        float64
 	Unit       float64 // see [Unit]
 	LeastScale float64 // see [problem.Model.ObjectiveScale]

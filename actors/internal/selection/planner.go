@@ -18,7 +18,7 @@ const (
 	listing                  // only in a checkpoint of format 1
 	routing                  // the chosen set is solved to the tolerance
 	dusting                  // ... and again without the sinks that got next to nothing
-	airing                   // the routing is drawn to few routes
+	shortening               // the routing is drawn to few routes
 	restoring                // ... and brought back within the tolerance
 )
 
@@ -188,7 +188,7 @@ func (p *Planner) decide(c *Check) Decision {
 		return p.finish(c)
 	case dusting:
 		return p.finishDusted(c)
-	case airing, restoring:
+	case shortening, restoring:
 		return p.thin(c)
 	default:
 		if distance := p.distance(c); distance > 1 {

@@ -17,7 +17,6 @@ import (
 type thinState struct {
 	Error   float64 // of the routing before them
 	Routes  int     // of that routing
-	Length  int     // of the stage that found it
 	AirTime float64 // at the last check
 }
 
@@ -35,9 +34,12 @@ func (p *Planner) solved(c *Check) Decision {
 	if p.routes == problem.AnyRoutes || p.textbook || float64(routes) <= spare*binding {
 		return Decision{Verdict: Solved}
 	}
-	p.Thin = thinState{Error: p.errorOf(c), Routes: routes, Length: c.Iterations}
-	air := p.airPrice(c)
-	d := p.beginThinning(airing, c)
+	p.Thin = thinState{Error: p.errorOf(c), Routes: routes}
+	air, open := p.airPrice(c), p.Open
+	if p.model.Select != problem.L1 { // another sink would cost more than the tolerance
+		open = p.used(c)
+	}
+	d := p.beginThinning(shortening, open)
 	d.Stage.Air = air
 	return d
 }
@@ -54,17 +56,15 @@ func (p *Planner) airPrice(c *Check) float64 {
 	return min(most, tolerances*allowed/float64(len(p.net.Sources()))) + ofFlowPrice*flowPrice
 }
 
-// beginThinning starts a stage on the problem of the last. It keeps to the sinks in use,
-// where another would cost more than the tolerance.
-func (p *Planner) beginThinning(f phase, c *Check) Decision {
-	open, pricing := p.Open, p.convexPricing()
-	if p.model.Select != problem.L1 {
-		open = p.used(c)
-	}
-	d := p.begin(f, open, pricing)
+// beginThinning starts a stage on the problem of the last.
+func (p *Planner) beginThinning(f phase, open sinkSet) Decision {
+	d := p.begin(f, open, p.convexPricing())
 	d.Stage.Thinning = true
 	return d
 }
+
+// Proven reports whether the run has its answer, and is only thinning it.
+func (p *Planner) Proven() bool { return p.Stage.Thinning && p.Thin.Error <= p.tolerance }
 
 // thin decides on a check of either stage.
 func (p *Planner) thin(c *Check) Decision {
@@ -75,21 +75,21 @@ func (p *Planner) thin(c *Check) Decision {
 	t.AirTime = airTime
 	distance := p.distance(c)
 	switch {
-	case t.Error > p.tolerance: // the run was resumed to go further
+	case !p.Proven(): // the run was resumed to go further
 		if p.model.Select == problem.L1 {
 			return p.begin(convex, p.Open, p.convexPricing())
 		}
 		return p.route(p.Open)
-	case p.Phase == airing && (c.Iterations < shortest || moved && c.Iterations < max(longest, t.Length/2)):
+	case p.Phase == shortening && (c.Iterations < shortest || moved && c.Iterations < longest):
 		return Decision{Iterations: firstLeg}
-	case p.Phase == airing:
-		d := p.beginThinning(restoring, c)
+	case p.Phase == shortening:
+		d := p.beginThinning(restoring, p.Open)
 		d.Stage.Prune = true
 		return d
 	case distance <= 1 && routes <= max(t.Routes, 2*len(p.net.Sources())):
 		return Decision{Verdict: Solved}
-	case distance <= 1 || c.Iterations >= max(2*longest, t.Length/2):
-		return Decision{Verdict: Unthinned}
+	case distance <= 1 || c.Iterations >= 3*longest:
+		return Decision{Verdict: Unthinned, Note: "no routing with fewer routes was found within the tolerance; a larger --tol may allow one"}
 	}
 	d := goOn(c, distance)
 	d.Iterations = min(d.Iterations, max(firstLeg, c.Iterations/5))
