@@ -104,6 +104,14 @@ func (g *log) errorf(format string, args ...any) error {
 	return problem.Invalidf("%s: %s", g.name, fmt.Sprintf(format, args...))
 }
 
+// moment is the time of a record, or its sweep in a log that lacks times.
+func (g *log) moment(rec record) int64 {
+	if g.untimed.rows > 0 {
+		return int64(rec.sweep)
+	}
+	return rec.time
+}
+
 func (g *log) isNamed(id string) bool {
 	_, named := g.nodeIndex[id]
 	return named

@@ -38,10 +38,12 @@ func TestPaddingIsNotAveragedIn(t *testing.T) {
 			options{}, "a→z [1 1 1]; b→z [0 0.9 0]", "2 rows of 0 that pad"},
 		"at a measured time": {k7Header + " / 0,a,z,,-70,0.9 / 0,a,z,,,0 / 60,a,z,,-70,0.8 / 120,a,z,,-70,0.8 / 240,a,z,,-70,0.7",
 			options{}, "a→z [0.9 0.8 0.8 0 0.7]", "1 sample without any row"},
-		"in any table":       {"time,src,dst,pdr / 0,a,z,0.9 / 0,a,z,0 / 60,a,z,0 / 120,a,z,0.8", options{}, "a→z [0.9 0 0.8]", "1 row of 0 that pad"},
-		"on a dead channel":  {counted + " / 0,a,z,11,-70,1,9 / 0,a,z,12,,0, / 0,a,z,11,,0,", options{}, "a→z [1 0]", ""},
-		"but measured zeros": {counted + " / 0,a,z,,-70,1,9 / 60,a,z,,,0,9", options{Interval: time.Hour}, "a→z [0.5]", ""},
-		"or a coarse clock":  {"date,src,dst,pdr / 2024-01-31,a,z,1 / 2024-01-31,a,z,0.5 / 2024-01-31,a,z,0", options{}, "a→z [0.5]", ""},
+		"in any table":        {"time,src,dst,pdr / 0,a,z,0.9 / 0,a,z,0 / 60,a,z,0 / 120,a,z,0.8", options{}, "a→z [0.9 0 0.8]", "1 row of 0 that pad"},
+		"in a measured sweep": {"round,src,dst,pdr / 0,a,z,0.9 / 0,a,z,0 / 1,a,z,0 / 2,a,z,0.8", options{}, "a→z [0.9 0 0.8]", "1 row of 0 that pad"},
+		"filled with zeros":   {counted + " / 0,a,z,,-70,1,9 / 1,a,z,,0,0, / 2,a,z,,,0.0,0.0 / 3,a,z,,-100,0,0", options{Interval: time.Hour}, "a→z [1]", "3 rows of 0 that pad"},
+		"on a dead channel":   {counted + " / 0,a,z,11,-70,1,9 / 0,a,z,12,,0, / 0,a,z,11,,0,", options{}, "a→z [1 0]", ""},
+		"but measured zeros":  {counted + " / 0,a,z,,-70,1,9 / 60,a,z,,,0,9", options{Interval: time.Hour}, "a→z [0.5]", ""},
+		"or a coarse clock":   {"date,src,dst,pdr / 2024-01-31,a,z,1 / 2024-01-31,a,z,0.5 / 2024-01-31,a,z,0", options{}, "a→z [0.5]", ""},
 	})
 }
 

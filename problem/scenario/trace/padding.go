@@ -8,6 +8,27 @@ import (
 // isPadding reports whether a measurement is a 0 with no sign that anything was sent.
 func isPadding(rec record) bool { return rec.rate == 0 && rec.sent == 0 }
 
+// markPadding prepares a logged rate for [isPadding].
+func (r *reader) markPadding(rec *record) {
+	isZero := func(column int) bool {
+		v, err := r.in.Number(column)
+		return err == nil && v == 0
+	}
+	bare := false
+	switch {
+	case rec.rate != 0:
+		r.sentStated = r.sentStated || rec.rate > 0 && !r.in.Blank(r.anySent) && !isZero(r.anySent)
+	case r.in.Blank(r.anySent):
+		bare = r.in.Blank(r.anyRSSI) || isZero(r.anyRSSI)
+	default:
+		bare = isZero(r.anySent)
+	}
+	if bare {
+		rec.sent = 0
+		r.bareZeros++
+	}
+}
+
 // dropPadding removes the rows of 0 from a log that was padded with them. They say
 // no more than a missing row does, and their times are made up. One stays if it is
 // the only sign that a channel was visited.
@@ -41,22 +62,22 @@ func (r *reader) dropPadding() {
 	}
 }
 
-// contradictedZeros returns the rows of bare zeros that have the time of a measured
-// row of their series. It finds none if the clock is too coarse to keep measured rows apart.
+// contradictedZeros returns the rows of bare zeros that have the moment of a measured
+// row of their series. It finds none if moments are too coarse to keep measured rows apart.
 func (r *reader) contradictedZeros() (rows map[int32]bool) {
 	rows = map[int32]bool{}
 	for _, s := range r.seriesIndex {
 		measured := map[int64]bool{}
 		for _, rec := range s.records {
 			if rec.rate > 0 {
-				if measured[rec.time] || rec.time == noTime {
+				if measured[r.moment(rec)] || r.untimed.rows > 0 && rec.sweep == none {
 					return nil
 				}
-				measured[rec.time] = true
+				measured[r.moment(rec)] = true
 			}
 		}
 		for _, rec := range s.records {
-			if isPadding(rec) && measured[rec.time] {
+			if isPadding(rec) && measured[r.moment(rec)] {
 				rows[rec.row] = true
 			}
 		}

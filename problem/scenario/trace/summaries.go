@@ -41,13 +41,7 @@ func (r *reader) markSummaries(rows, parts []record, summaries map[int32]bool) {
 	if len(parts) == 0 {
 		return
 	}
-	when := func(rec record) int64 {
-		if r.untimed.rows > 0 {
-			return int64(rec.sweep)
-		}
-		return rec.time
-	}
-	byTime := func(a, b record) int { return cmp.Compare(when(a), when(b)) }
+	byTime := func(a, b record) int { return cmp.Compare(r.moment(a), r.moment(b)) }
 	rows = slices.SortedFunc(slices.Values(rows), byTime)
 	last := byTime(rows[0], slices.MinFunc(parts, byTime)) > 0 && byTime(rows[len(rows)-1], slices.MaxFunc(parts, byTime)) >= 0
 	taken := map[int64]bool{}
@@ -56,10 +50,10 @@ func (r *reader) markSummaries(rows, parts []record, summaries map[int32]bool) {
 		if !found && !last {
 			i = max(0, i-1)
 		}
-		taken[when(rows[i])] = true
+		taken[r.moment(rows[i])] = true
 	}
 	for _, rec := range rows {
-		if taken[when(rec)] {
+		if taken[r.moment(rec)] {
 			summaries[rec.row] = true
 		}
 	}

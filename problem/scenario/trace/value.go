@@ -50,16 +50,6 @@ func (r *reader) readValue(rec *record) (err error) {
 // packetNumber drops the top bit of a counter, which then wraps where it would have.
 func packetNumber(counter uint32) int32 { return int32(counter & math.MaxInt32) }
 
-// markPadding prepares a logged rate for [isPadding].
-func (r *reader) markPadding(rec *record) {
-	counted := !r.in.Blank(r.anySent) && string(r.in.Cell(r.anySent)) != "0"
-	r.sentStated = r.sentStated || counted && rec.rate > 0
-	if rec.rate == 0 && !counted && r.in.Blank(r.anyRSSI) {
-		rec.sent = 0
-		r.bareZeros++
-	}
-}
-
 // delivered also marks a frame that was not expected as part of no burst.
 func (r *reader) delivered(rec *record) (bool, error) {
 	intact, errIntact := r.flag(r.crc, true)
