@@ -49,6 +49,7 @@ type layout struct {
 	anyRSSI, anySent                                  int // even if they are not read, to tell padding
 
 	toGateways bool // every receiver is one
+	labelled   bool // the label is not merely the first column of a header
 
 	kind    kind
 	measure Measure
@@ -89,7 +90,7 @@ func findLayout(in *table.Reader, o Options) (layout, error) {
 		sequence: in.Find(sequenceNames), label: in.First(labelNames), where: find(where, nil),
 	}
 	l.anyRSSI, l.anySent, l.toGateways = l.rssi, l.sent, has(l.receiver) && l.receiver == in.First(gatewayNames)
-	if in.Headerless() && l.sender > 0 && l.receiver > 0 {
+	if l.labelled = has(l.label) || in.Headerless(); !has(l.label) && l.sender > 0 && l.receiver > 0 {
 		l.label = 0
 	}
 	if l.date == l.time || l.time == table.Absent {

@@ -4,7 +4,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"adalnet/problem/scenario/internal/table"
 )
@@ -55,29 +54,4 @@ func isMeasurement(cell string) bool {
 	}
 	_, err := new(table.Clock).Parse([]byte(cell))
 	return err == nil && strings.Contains(cell, ":") && strings.Count(cell, ":") <= 3
-}
-
-func isWord(cell string) bool {
-	return cell != "" && !strings.ContainsFunc(cell, func(char rune) bool { return !unicode.IsLetter(char) && char != '_' })
-}
-
-// isOfAnotherKind recognises a row such as TOSSIM's "noise 1 -101.2 4" among those
-// of links: it is labelled, and has a power where the receiver should be.
-func (r *reader) isOfAnotherKind() bool {
-	if id := r.in.Cell(r.receiver); len(id) == 0 || id[0] != '-' || !has(r.label) {
-		return false
-	}
-	power, err := r.in.Number(r.receiver)
-	return err == nil && power >= weakestRSSI && isWord(r.in.Text(r.label))
-}
-
-// noteKeyword remembers what the rows of a table without a header start with.
-func (r *reader) noteKeyword() {
-	const most = 6
-	if !r.in.Headerless() || !has(r.label) || len(r.keywords) == most || slices.Contains(r.keywords, string(r.in.Cell(r.label))) {
-		return
-	}
-	if keyword := r.in.Text(r.label); isWord(keyword) {
-		r.keywords = append(r.keywords, keyword)
-	}
 }

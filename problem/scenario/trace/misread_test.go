@@ -139,10 +139,12 @@ func TestHealthReportsListOnlyLinksInUse(t *testing.T) {
 
 func TestRowsOfAnotherKind(t *testing.T) {
 	check(t, map[string]example{
-		"TOSSIM":      {"noise\t1\t-101.2\t4 / gain\t1\t0\t-60", options{Sinks: []string{"0"}}, "1→0 [1]", "1 row of another kind"},
-		"with header": {"kind,src,dst,rssi / gain,a,z,-60 / noise,a,-101,4", options{}, "a→z [1]", "2 nodes"},
-		"selected":    {"what,src,dst,pdr / link,a,z,1 / pos,a,3,7,0", options{Where: "what=Link"}, "a→z [1]", "1 row that --where leaves out"},
-		"pointed out": {"link a z 1 / pos a 3 0.5", options{Columns: trace.Columns{Sender: "2", Receiver: "3", Rate: "4"}}, "a→3 [0.5]; a→z [1]", "--where 1=link"},
+		"TOSSIM":         {"noise\t1\t-101.2\t4 / gain\t1\t0\t-60", options{Sinks: []string{"0"}}, "1→0 [1]", "1 row of another kind"},
+		"with header":    {"kind,src,dst,rssi / gain,a,z,-60 / noise,a,-101,4", options{}, "a→z [1]", "2 nodes"},
+		"under any name": {"what,src,dst,rssi / gain,a,z,-60 / noise,a,-101,4 / gain,a,-1,-60", options{}, "a→-1 [1]; a→z [1]", "1 row of another kind"},
+		"by their type":  {"src,dst,pdr,type / a,z,1,link / a,3,0.5,battery", options{}, "a→3 [0.5]; a→z [1]", "--where type=link"},
+		"selected":       {"what,src,dst,pdr / link,a,z,1 / pos,a,3,7,0", options{Where: "what=Link"}, "a→z [1]", "1 row that --where leaves out"},
+		"pointed out":    {"link a z 1 / pos a 3 0.5", options{Columns: trace.Columns{Sender: "2", Receiver: "3", Rate: "4"}}, "a→3 [0.5]; a→z [1]", "--where 1=link"},
 	})
 }
 

@@ -28,7 +28,8 @@ type tableReader struct {
 	listsLosses   bool     // some row tells of one packet that did not arrive
 	sentStated    bool     // some row with a rate above 0 says how many packets it is of
 	bareZeros     int      // rows that may be padding
-	keywords      []string // the first few that start a row of a table without a header
+	keywords      []string // the first few labels of rows
+	labelName     string   // of their column
 
 	announcements, spoilt, foreign, otherKind, overfull tally
 }
@@ -130,9 +131,7 @@ func (r *reader) finishTables() error {
 	r.otherKind.report(r.dropf, "of another kind, with a power in place of a node")
 	r.spoilt.report(r.dropf, "with a bad CRC, as not delivered")
 	r.foreign.report(r.dropf, "marked as not expected, as not delivered")
-	if len(r.keywords) > 1 {
-		r.warnf("rows that start with %s were all read as links: keep one kind with --where 1=%s", someOf(r.keywords), r.keywords[0])
-	}
+	r.checkKeywords()
 	if r.guessed != nil && r.clock.Order == table.UnknownOrder {
 		if r.severalDays || r.From != "" || r.Until != "" {
 			return r.guessed
