@@ -188,6 +188,7 @@ func TestOtherTables(t *testing.T) {
 	check(t, map[string]example{
 		"no header":          {"# links / a z /  a z 0,5 / b z 1", options{}, "a→z [0.5]; b→z [1]", "without a header"},
 		"no header, RSSI":    {"a;z;-95", options{}, "a→z [0.345]", ""},
+		"words come first":   {"a z inf / c z inf / a z 2 / c z 1", options{Columns: trace.Columns{Sender: "1", Receiver: "2", ETX: "3"}}, "a→z [0 0.5]; c→z [0 1]", ""},
 		"a row like numbers": {"2 1 3 0.5 / 2 7 3 1", options{Sinks: []string{"2"}, Columns: byNumber.Columns}, "1→2 [0.5]; 7→2 [1]", ""},
 		"numbers and header": {"Survey of May / to,by,n,q / z,a,9,0.5", byNumber, "a→z [0.5]", `sender "by"`},
 		"from pandas":        {",0,1,2 / 0,a,z,0.5", options{Columns: trace.Columns{Sender: "0", Receiver: "1", Rate: "2"}}, "a→z [0.5]", ""},

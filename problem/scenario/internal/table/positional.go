@@ -25,7 +25,7 @@ var (
 )
 
 // Shape finds the separator that splits the first rows most evenly, and takes the
-// rows above the first number as titles.
+// rows above the first number as titles, unless they share a cell with the data.
 func (f *File) Shape() Shape {
 	var best Shape
 	for _, separator := range []byte(";\t|, ") {
@@ -40,37 +40,56 @@ func (f *File) Shape() Shape {
 func (f *File) shapeWith(separator byte) Shape {
 	r := f.preview()
 	r.separator = separator
-	shape := Shape{separator: separator}
-	var titles []string
-	var widths []int
-	for len(shape.Rows) < previewRows {
+	var rows [][]string
+	var above []int
+	for len(rows) < previewRows {
 		line, ok := r.readFilledLine()
 		if !ok {
 			break
 		}
-		above := r.linesRead - 1
+		before := r.linesRead - 1
 		if comment.Match(line) || !r.split(line, r.readLine) || r.Filled() == 0 {
 			r.err = nil
 			continue
 		}
-		cells := r.texts()
-		if len(shape.Rows) == 0 {
-			if !slices.ContainsFunc(cells, value.MatchString) || len(cells) == 1 || separator != ' ' && countsFromZero(cells) {
-				titles = cells
-				continue
-			}
-			shape.above = above
-		}
-		shape.Rows, widths = append(shape.Rows, cells), append(widths, len(cells))
+		rows, above = append(rows, r.texts()), append(above, before)
 	}
-	if len(widths) > 0 {
-		slices.Sort(widths)
-		shape.width = widths[len(widths)/2]
+	first := firstData(rows, separator)
+	if first < 0 {
+		return Shape{}
 	}
-	if len(titles) >= shape.width {
-		shape.Header = titles
+	shape := Shape{Rows: rows[first:], separator: separator, above: above[first]}
+	var widths []int
+	for _, row := range shape.Rows {
+		widths = append(widths, len(row))
+	}
+	slices.Sort(widths)
+	if shape.width = widths[len(widths)/2]; first > 0 && len(rows[first-1]) >= shape.width {
+		shape.Header = rows[first-1]
 	}
 	return shape
+}
+
+// firstData returns the index of the first row below the titles, or -1.
+func firstData(rows [][]string, separator byte) int {
+	isData := func(row []string) bool { return len(row) > 1 && slices.ContainsFunc(row, value.MatchString) }
+	isHeader := func(row []string) bool { return separator != ' ' && countsFromZero(row) }
+	first := slices.IndexFunc(rows, func(row []string) bool { return isData(row) && !isHeader(row) })
+	for first > 0 && !isHeader(rows[first-1]) &&
+		slices.ContainsFunc(rows[first:], func(row []string) bool { return isData(row) && shareCell(row, rows[first-1]) }) {
+		first--
+	}
+	return first
+}
+
+// shareCell reports whether two rows of one width agree in some column.
+func shareCell(a, b []string) bool {
+	for i := 0; i < len(a) && len(a) == len(b); i++ {
+		if a[i] != "" && a[i] == b[i] {
+			return true
+		}
+	}
+	return false
 }
 
 // countsFromZero recognises the header that pandas writes for unnamed columns.
