@@ -37,7 +37,12 @@ func (g *log) check(samples []sample) {
 	links := float64(len(compared))
 	g.readf("checked: the links' mean rate is %.3g in the scenario and %.3g over their rows; rows per link and sweep: %.3g",
 		imported/links, logged/links, float64(rows)/links/float64(sweeps))
-	if !g.missingAsked && !g.missingKnown && g.zeroed > 0 {
+	switch {
+	case g.missingAsked || g.missingKnown || g.zeroed == 0:
+	case g.repeated > 0:
+		g.warnf("links have no row on some channels, where they count as dead, but other missing rows repeat their rates (%d): "+
+			"if a missing row always means that nothing was heard, use --missing zero", g.repeated)
+	default:
 		g.checkZeros(compared, sweeps, imported/logged)
 	}
 	g.checkRepeats(compared, len(samples))

@@ -74,6 +74,7 @@ type log struct {
 	frameCounters      bool   // the packets are LoRaWAN's, whose counters always run on
 	running            bool   // the records come from counters that run on
 	spareRSSI          bool   // a table has RSSI, but is read for rates that are often missing
+	listsLosses        bool   // some row is of one packet that did not arrive
 	missingAsked       bool   // the rule for missing rows is the user's
 	missingKnown       bool   // or follows from what the log says of itself
 	paddedTo           int    // the rows that padding gave each link of a log without channels

@@ -69,6 +69,8 @@ func TestChannelsWithoutTimes(t *testing.T) {
 	const log = "src,dst,channel,pdr / a,z,11,0.1 / a,z,12,0.2 / b,z,12,0.9 / a,z,11,0.3 / a,z,12,0.4"
 	check(t, map[string]example{
 		"one is not copied to another": {log, options{}, "a→z [0.1 0.2 0.3 0.4]; b→z [0 0.9 0 0.9]", "its rate is 0: 2 of 8"},
+		"nor silently to other sweeps": {log, options{}, "a→z [0.1 0.2 0.3 0.4]; b→z [0 0.9 0 0.9]", "use --missing zero"},
+		"unless losses are listed":     {"src,dst,channel,received / a,z,11,true / a,z,12,false / b,z,12,true", options{}, "a→z [1 0]; b→z [1 1]", ""},
 		"unless asked":                 {log, options{Missing: trace.Repeat}, "a→z [0.1 0.2 0.3 0.4]; b→z [0.9 0.9 0.9 0.9]", ""},
 		"each link on its own":         {"src,dst,channel,pdr / a,z,1,0.5 / b,z,6,0.9", options{}, "a→z [0.5]; b→z [0.9]", "a channel of its own"},
 	})

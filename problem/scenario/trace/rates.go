@@ -96,11 +96,12 @@ func (g *log) repeatOnEachChannel(links []problem.Link, samples []sample) {
 	}
 }
 
-// fillIn replaces each NaN that is left, and returns the sum of the rates. Only at
-// the user's word do those of one channel stand in for another.
+// fillIn replaces each NaN that is left, and returns the sum of the rates. Those of
+// one channel stand in for another only at the user's word, or if the log would have
+// listed a loss there.
 func (g *log) fillIn(rates []float64) (sum float64) {
 	var own []float64
-	if g.Missing == Repeat && g.missingAsked {
+	if g.Missing == Repeat && (g.missingAsked || g.listsLosses) {
 		own = slices.DeleteFunc(slices.Clone(rates), math.IsNaN)
 	}
 	filled := 0

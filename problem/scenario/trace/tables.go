@@ -25,7 +25,6 @@ type tableReader struct {
 	severalDays bool
 
 	healthReports bool     // a SmartMesh network listed the links that it used
-	listsLosses   bool     // some row tells of one packet that did not arrive
 	sentStated    bool     // some row with a rate above 0 says how many packets it is of
 	bareZeros     int      // rows that may be padding
 	keywords      []string // the first few labels of rows
