@@ -59,6 +59,7 @@ func (g *log) chooseAlignment() error {
 	if numbered && g.Align == "" && g.Interval == 0 {
 		if flaw := g.numberingFlaw(timed); flaw != "" {
 			g.assumef("the sweep numbers %s, so they are not used (--align number insists)", flaw)
+			g.checkSequence()
 		} else {
 			g.Align = ByNumber
 		}

@@ -23,7 +23,7 @@ var (
 	timeNames     = table.Column{"datetime", "timestamp", "time", "ts", "t", "time_s", "time_ms", "time_us", "timestamp_ms", "timestamp_us", "epoch", "unix_time", "seconds", "date", "received_at"}
 	sweepNames    = table.Column{"sweep", "sample", "transaction_id", "round", "sample_number", "sample_no", "sample_id", "sample_index", "trial"}
 	channelNames  = table.Column{"channel", "channels", "chan", "ch", "frequency", "freq"}
-	packetNames   = append(table.Column{"packet", "pkctr", "packet_number", "packet_id", "pkt"}, frameCounterNames...)
+	packetNames   = append(table.Column{"packet", "pkctr", "packet_number", "packet_id", "pkt", "packet_counter"}, frameCounterNames...)
 	crcNames      = table.Column{"crc", "crc_ok", "crc_valid", "fcs_ok"}
 	crcErrorNames = table.Column{"crc_error", "crc_err", "bad_crc", "crc_bad", "crc_failed"}
 
@@ -36,7 +36,7 @@ var (
 
 	// The marks of a LoRaWAN log.
 	gatewayNames      = table.Column{"gateway_id", "gateway", "gateway_eui", "gw_id", "gw"}
-	frameCounterNames = table.Column{"fcnt", "fcnt_up", "frame_counter", "frame_count"}
+	frameCounterNames = table.Column{"fcnt", "fcnt_up", "frame_counter", "frame_count", "frame_cnt", "fcount", "uplink_counter"}
 	spreadingNames    = table.Column{"sf", "spreading_factor"}
 )
 
@@ -140,7 +140,7 @@ func (l *layout) gives() figure {
 
 // classify decides what the rows are, and what rates are made from.
 func (l *layout) classify(in *table.Reader, o Options) {
-	sequence, lora := l.sequence, has(in.First(spreadingNames))
+	sequence, lora := l.sequence, l.toGateways || has(in.First(spreadingNames))
 	summed := has(l.rate) || has(l.etx) || has(l.received)
 	checked := has(l.crc) || has(l.crcError)
 	sentKnown := has(l.sent) || o.Packets > 0 || setting(in, "tx_count") > 0

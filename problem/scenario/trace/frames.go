@@ -189,12 +189,15 @@ func (c *counter) cutByTime(origin, interval int64) (cut []part) {
 func (g *log) accountForCounters(counters []*counter) {
 	var frames, heard int64
 	wraps, restarts := 0, 0
-	var gaps []string
+	var gaps, stuck []string
 	for _, c := range counters {
 		frames, heard = frames+c.frames(), heard+int64(c.distinct(math.MinInt64, math.MaxInt64))
 		wraps, restarts = wraps+c.wraps, restarts+len(c.sessions)-1
 		if gap := g.longGap(c); gap != "" {
 			gaps = append(gaps, gap)
+		}
+		if c.frames() == 1 {
+			stuck = append(stuck, g.ids[g.links[c.heard[0].link].from])
 		}
 	}
 	g.readf("%s, with %s and %s: %d of %d frames were heard", count(len(counters), "running counter"), count(wraps, "wrap"), count(restarts, "restart"), heard, frames)
@@ -205,6 +208,10 @@ func (g *log) accountForCounters(counters []*counter) {
 			advice = "select a time with --from and --until"
 		}
 		g.warnf("%s had a long run of frames that nobody heard, which count as lost, such as %s: if the logging was paused, %s", count(len(gaps), "sender"), gaps[0], advice)
+	}
+	if len(stuck) > 0 && g.Measure != RSSI {
+		g.warnf("the counter of %s (%s) has only one value, so no loss shows, and the links come out perfect: "+
+			"it was heard once, or starts again for every frame, or the log leaves it out", count(len(stuck), "sender"), someOf(stuck))
 	}
 	if restarts > 2 && int64(restarts) > heard/10 {
 		g.warnf("the counters start again %d times in %d frames, which hides losses: check that no two senders share an id, and that the receivers' clocks agree", restarts, heard)

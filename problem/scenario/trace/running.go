@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"adalnet/problem/scenario/internal/table"
 )
 
 // runningCounters returns the log's counters if they run on, and nil if they number bursts.
@@ -127,4 +129,28 @@ func (g *log) countersOf(heard []reception) []*counter {
 		return own
 	}
 	return []*counter{shared}
+}
+
+// checkSequence notices that numbers which are not those of sweeps may be a packet
+// counter: they often go up by one, and their gaps would be losses.
+func (g *log) checkSequence() {
+	if g.sequenceName == "" || g.Measure != RSSI {
+		return
+	}
+	var steps, ones, skipped int64
+	for _, s := range g.series {
+		for i := 1; i < len(s.records); i++ {
+			step := int64(s.records[i].sweep - s.records[i-1].sweep)
+			if step > 0 {
+				steps, skipped = steps+1, skipped+step-1
+			}
+			if step == 1 {
+				ones++
+			}
+		}
+	}
+	if 20*skipped > steps && 10*ones > steps {
+		g.warnf("the %d numbers that column %s skips are not counted as losses: if it counts each sender's packets, use --packet-column %[2]s",
+			skipped, table.Quote(g.sequenceName))
+	}
 }
