@@ -121,10 +121,11 @@ func TestRunningCounters(t *testing.T) {
 
 func TestRSSIThatIsNoReading(t *testing.T) {
 	check(t, map[string]example{
-		"0":               {"time,src,dst,rssi / 0,a,z,-95 / 0,b,z,0 / 9,a,z,0.0 / 9,b,z,0", options{}, "a→z [0.345 0]", "3 rows with an RSSI of 0"},
-		"0 in a burst":    {"src,dst,sweep,packet,rssi / a,z,0,0,-95 / a,z,0,1,0", options{Measure: trace.RSSI}, "a→z [0.345]", ""},
-		"below the floor": {"src,dst,rssi / a,z,-60 / b,z,-70 / c,z,-121", options{}, "a→z [1]; b→z [1]; c→z [0.0179]", "such as --noise-floor -140"},
-		"not in dBm":      {"src,dst,rssi / a,z,12", options{}, "a→z [1]", "hardly in dBm"},
+		"0":                 {"time,src,dst,rssi / 0,a,z,-95 / 0,b,z,0 / 9,a,z,0.0 / 9,b,z,0", options{}, "a→z [0.345 0]", "3 rows with an RSSI of 0"},
+		"0 in a burst":      {"src,dst,sweep,packet,rssi / a,z,0,0,-95 / a,z,0,1,0", options{Measure: trace.RSSI}, "a→z [0.345]", ""},
+		"below the floor":   {"src,dst,rssi / a,z,-60 / b,z,-70 / c,z,-121", options{}, "a→z [1]; b→z [1]; c→z [0.0179]", "such as --noise-floor -140"},
+		"steadily below it": {"src,dst,rssi" + strings.Repeat(" / a,z,-60 / b,z,-103", 4), options{}, "a→z [1 1 1 1]; b→z [0.141 0.141 0.141 0.141]", "on 1 of 2 links"},
+		"not in dBm":        {"src,dst,rssi / a,z,12", options{}, "a→z [1]", "hardly in dBm"},
 	})
 }
 

@@ -47,25 +47,32 @@ func (r *reader) finishRSSI() {
 	r.checkNoiseFloor()
 }
 
-// checkNoiseFloor notices a radio that hears what the assumed one could not.
+// checkNoiseFloor notices a radio that hears what the assumed one could not: far
+// below its floor, or below it on most links, or there as often as on any link.
 func (r *reader) checkNoiseFloor() {
-	const clearly = 10 // dB
+	const clearly, severalRows = 10, 4 // the former in dB
 	atFloor := tidy(r.Radio.Rate(r.Radio.NoiseFloor))
-	above := make([]bool, len(r.links))
+	above, rows := make([]bool, len(r.links)), make([]int, len(r.links))
+	most := severalRows
 	for _, s := range r.seriesIndex {
-		above[s.link] = above[s.link] || slices.ContainsFunc(s.records, func(rec record) bool { return rec.rate >= atFloor })
+		for _, rec := range s.records {
+			if rec.rate > 0 {
+				rows[s.link]++
+				above[s.link], most = above[s.link] || rec.rate >= atFloor, max(most, rows[s.link])
+			}
+		}
 	}
-	heard, below := 0, 0
+	heard, below, steady := 0, 0, false
 	for l, link := range r.links {
 		if link.heard {
 			heard++
 			if !above[l] {
-				below++
+				below, steady = below+1, steady || 10*rows[l] >= 9*most
 			}
 		}
 	}
 	// A simulator's gains are not packets that arrived.
-	if simulated := slices.Contains(r.keywords, "gain"); !simulated && (2*below > heard || r.weakest < r.Radio.NoiseFloor-clearly) {
+	if simulated := slices.Contains(r.keywords, "gain"); !simulated && (steady || 2*below > heard || r.weakest < r.Radio.NoiseFloor-clearly) {
 		remedy := ""
 		if r.tabular && has(r.sequence) {
 			remedy = ", or count delivery with --packet-column " + table.Quote(r.in.Header[r.sequence])
