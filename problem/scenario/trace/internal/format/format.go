@@ -96,6 +96,7 @@ type Reader struct {
 	Visit func(Message) error
 
 	applications map[string]string // of The Things Stack, by the first device with each id
+	costScale    CostScale         // of the NetJSON graphs so far
 }
 
 // ErrTable is what [Reader.Read] returns, having read nothing, for a plain table.

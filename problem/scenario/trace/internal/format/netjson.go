@@ -50,12 +50,12 @@ func (r *Reader) readNetJSON(o object, message *Message) error {
 	}
 	message.Snapshot = &Snapshot{Costs: true}
 	for i := 0; i < len(collection.Collection) && err == nil; i++ {
-		err = collection.Collection[i].addTo(message.Snapshot, r.FullScale)
+		err = r.addGraph(collection.Collection[i], message.Snapshot)
 	}
 	return err
 }
 
-func (g networkGraph) addTo(snapshot *Snapshot, fullScale float64) error {
+func (r *Reader) addGraph(g networkGraph, snapshot *Snapshot) error {
 	owners := map[text]text{} // a link may name a node by any of its addresses
 	for _, node := range g.Nodes {
 		for _, address := range node.Addresses {
@@ -73,7 +73,7 @@ func (g networkGraph) addTo(snapshot *Snapshot, fullScale float64) error {
 	if len(g.Links) == 0 {
 		return nil
 	}
-	rate, rule, err := g.rates(fullScale)
+	rate, rule, err := r.rates(g)
 	if err != nil {
 		return err
 	}
@@ -92,7 +92,7 @@ func (g networkGraph) addTo(snapshot *Snapshot, fullScale float64) error {
 }
 
 // rates says how the costs become rates. The format leaves their meaning to the metric.
-func (g networkGraph) rates(fullScale float64) (rate func(cost float64) float64, rule string, err error) {
+func (r *Reader) rates(g networkGraph) (rate func(cost float64) float64, rule string, err error) {
 	var costs []float64
 	for _, link := range g.Links {
 		if link.Cost.value != 0 {
@@ -105,18 +105,21 @@ func (g networkGraph) rates(fullScale float64) (rate func(cost float64) float64,
 	least, most := slices.Min(costs), slices.Max(costs)
 	whole := !slices.ContainsFunc(costs, func(cost float64) bool { return cost != math.Trunc(cost) })
 	metric, protocol := table.Key(g.Metric), table.Key(g.Protocol)
-	scale := CostScale(fullScale)
+	scale := CostScale(r.FullScale)
 	switch {
 	case metric == "tq" && most <= 1:
 		return func(tq float64) float64 { return tq }, "a rate is the cost, which is a TQ from 0 to 1", nil
-	case metric == "tq" && whole && most > 127 && most <= 255:
+	case metric == "tq" && whole && most <= 255 && (most > 127 || least > 4): // 255 / TQ is seldom whole, and near 1 on some link
 		return func(tq float64) float64 { return tq / 255 }, "a rate is the cost / 255, which is a TQ", nil
-	case fullScale > 0:
+	case r.FullScale > 0:
 	case strings.Contains(metric, "etx") || metric == "tq" || metric == "" && (protocol == "olsr" || protocol == "olsrv1" || protocol == "olsrd"):
 		scale = ScaleOfETX(least) // batman-adv's own graphs have 255 / TQ, which is like an ETX
 	default:
 		return nil, "", fmt.Errorf("the metric %s is neither ETX nor TQ: if twice the cost means half the rate, give the cost of a perfect link with --full-scale",
 			table.Quote(g.Metric))
+	}
+	if r.costScale = cmp.Or(r.costScale, scale); scale != r.costScale {
+		return nil, "", fmt.Errorf("a perfect link seems to cost %g here, but %g in the graphs before: say which with --full-scale", float64(scale), float64(r.costScale))
 	}
 	if least < float64(scale) {
 		return nil, "", fmt.Errorf("a link costs %g, which is less than the %g of a perfect link", least, float64(scale))
