@@ -51,13 +51,20 @@ func (g *log) dropEchoes(suspects []echo) (dropped int) {
 	for _, times := range heard {
 		slices.Sort(times)
 	}
+	echoes := map[*series]map[int64]bool{} // by time
 	for _, e := range suspects {
 		times, near := heard[g.links[e.series.link].from], (e.time-e.before)/20
 		first, _ := slices.BinarySearch(times, e.time-near)
 		if end, _ := slices.BinarySearch(times, e.time+near+1); end-first == 1 {
-			e.series.records = slices.DeleteFunc(e.series.records, func(burst record) bool { return burst.time == e.time })
+			if echoes[e.series] == nil {
+				echoes[e.series] = map[int64]bool{}
+			}
+			echoes[e.series][e.time] = true
 			dropped++
 		}
+	}
+	for s, times := range echoes {
+		s.records = slices.DeleteFunc(s.records, func(burst record) bool { return times[burst.time] })
 	}
 	return dropped
 }
