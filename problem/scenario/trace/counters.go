@@ -104,7 +104,7 @@ func (c *counter) numberFrames() {
 		case ahead < 0 && c.isLate(i, *current, latest):
 		case ahead > 0 && c.couldSkip(ahead, elapsed):
 			current.last = *r
-		case ahead < 0 && c.couldWrap(ahead+c.modulus, elapsed):
+		case ahead < 0 && c.couldWrap(ahead+c.modulus, r.packet, elapsed):
 			r.frame += c.modulus
 			current.last = *r
 			c.wraps++
@@ -133,7 +133,7 @@ func (c *counter) isLate(i int, current session, latest map[int32]int64) bool {
 	others := 0
 	for _, next := range c.heard[i+1 : min(i+maxLate, len(c.heard))] {
 		if next.packet > last.packet {
-			return true
+			return r.frame >= latest[r.link] || !c.countsUpFrom(r, last, next)
 		}
 		if next.link == r.link && next.packet != r.packet {
 			if others++; others == mostInARow {
@@ -142,6 +142,14 @@ func (c *counter) isLate(i int, current session, latest map[int32]int64) bool {
 		}
 	}
 	return c.period > 0 && r.time-last.time < c.period/4
+}
+
+// countsUpFrom reports whether the counter took as long to reach next as it would from
+// r, and so did not go on from last. A swap of two neighbours is too little to tell.
+func (c *counter) countsUpFrom(r, last, next reception) bool {
+	behind, period := float64(last.packet-r.packet), float64(c.period)
+	offSchedule := math.Abs(float64(next.time-r.time) - float64(next.packet-r.packet)*period)
+	return behind > 1 && r.time-last.time >= c.period/2 && offSchedule < behind*period/2
 }
 
 // couldSkip reports whether the frames up to one that is so far ahead were lost,
@@ -154,10 +162,14 @@ func (c *counter) couldSkip(ahead int64, elapsed float64) bool {
 	return ahead <= always || float64(ahead)*float64(c.period) <= 10*elapsed
 }
 
-// couldWrap reports whether a counter that fell has gone so far ahead past its highest value.
-func (c *counter) couldWrap(ahead int64, elapsed float64) bool {
+// couldWrap reports whether a counter that fell has gone so far ahead past its highest
+// value. A long run of losses would hardly end just where a restart begins.
+func (c *counter) couldWrap(ahead int64, packet int32, elapsed float64) bool {
 	if c.period == 0 {
 		return ahead <= maxLate
+	}
+	if ahead > maxLate && int64(packet) < min(maxLate, ahead/16) {
+		return false
 	}
 	return ahead <= c.modulus/4 && float64(ahead-1)*float64(c.period) <= 2*elapsed
 }
