@@ -49,7 +49,7 @@ func Example_newRiskMeasure() {
 func TestANewRiskMeasureAgreesWithCLP(t *testing.T) {
 	problemtest.RequireTool(t, "clp")
 	for seed := range uint64(8) {
-		net, m := referenceCase{risk: "blend", utility: problem.Linear}.draw(seed)
+		net, m := referenceCase{risk: "blend", utility: problem.Linear}.draw(seed, 4)
 		agreeWithCLP(t, net, m, actors.ADAL)
 	}
 }
