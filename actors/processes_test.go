@@ -200,10 +200,8 @@ func TestACheckpointThatCannotBeWrittenLeavesAResult(t *testing.T) {
 func TestACancelledRunDoesNotWaitForAbsentHosts(t *testing.T) {
 	c := newCluster(diamond(t), endless)
 	c.retryAfter, c.absent[1], c.options[0].StallAfter = 500*time.Millisecond, true, time.Hour
-	c.kills = func(process int, _ point) bool {
-		if process == 2 {
-			c.interrupt(nil)
-		}
+	c.kills = func(int, point) bool {
+		c.interrupt(nil) // at the monitor's first order
 		return false
 	}
 	if got := c.run(t); got.Status != problem.Interrupted || got.Seconds > 0.5 { // of the bubble's clock
