@@ -55,6 +55,7 @@ func TestAdviceNamesWhatIsInTheWay(t *testing.T) {
 		"--tau 0.6":                           {Bottleneck: []string{"b"}},
 		"--max-sinks 1":                       {Load: 0.25, MoreSinks: true},
 		"--risk worst":                        {Load: 0.5},
+		"--risk worst --load 1e5":             {Load: 0.5},
 		"--max-sinks 1 --select exact":        {Load: 0.25, MoreSinks: true},
 		"--risk chance --beta 0.8413 --tau 0": {Load: 0.5},
 	} {
@@ -71,5 +72,24 @@ func TestAdviceNamesWhatIsInTheWay(t *testing.T) {
 				t.Errorf("got %+v, want %+v", got, want)
 			}
 		})
+	}
+}
+
+func TestAdviceLeavesARelayARateUnderLogUtility(t *testing.T) {
+	// At load 2.5, a needs all of its time, and b has no other way out.
+	dir := tablesIn(t, "id,role,min_rate\na,source,0.2\nb,source,0\ny,sink,\nz,sink,\n", "from,to,r1\na,z,0.5\nb,a,1\na,y,0.5\n")
+	underLog := []string{dir, "--sigma", "1", "--utility", "log"}
+	if got := adviceOn(t, append(underLog, "--load", "4")...); got.Load >= 2.5 || got.Load < 2.45 {
+		t.Errorf("loads just below 2.5 are served, but got %+v", got)
+	}
+	if got := adviceOn(t, append(underLog, "--load", "2.5", "--closed", "y,z")...); got.ReopenedLoad >= 2.5 || got.ReopenedLoad < 2.4 {
+		t.Errorf("no sink serves load 2.5, but got %+v", got)
+	}
+}
+
+func TestAdviceFindsALoadForRatesInOtherUnits(t *testing.T) {
+	dir := tablesIn(t, "id,role,min_rate\na,source,2e9\nz,sink,\n", "from,to,r1\na,z,0.5\n")
+	if got := adviceOn(t, dir); math.Abs(got.Load/2.5e-10-1) > 1e-6 {
+		t.Errorf("the largest load is 2.5e-10, but got %+v", got)
 	}
 }

@@ -15,7 +15,10 @@ const (
 	// loadAccuracy is how near trials bring the load that is served to one that is not.
 	loadAccuracy = 0.02
 	// faintestLoad stands for any load, however light.
-	faintestLoad = 1e-9
+	faintestLoad = 1e-30
+	// roomForLog is the part of the largest load that is left free under log utility,
+	// which needs a rate above 0 even for a source that asks for none.
+	roomForLog = 0.005
 )
 
 // Advise adds to an infeasible result of the request what would work. What it says is
@@ -42,11 +45,8 @@ func (a adviser) advise(ctx context.Context) *problem.Advice {
 	uncapped := a.Model
 	uncapped.MaxSinks = 0
 	moreSinks := a.Model.MaxSinks > 0 && a.serves(ctx, uncapped, 1)
-	switch {
-	case !a.meansDecide(a.Model):
+	if !a.meansDecide(a.Model) {
 		limit = a.limitByTrials(ctx, limit)
-	case limit.Served >= 1: // log utility needs a little more than the rates that are asked for
-		limit.Served = 1 - loadAccuracy/2
 	}
 	advice := limit.Advice(a.net)
 	advice.Reopen, advice.ReopenedLoad, advice.MoreSinks = reopen, reopenedLoad, moreSinks
@@ -63,13 +63,20 @@ func (a adviser) constrainsSamples(m problem.Model) bool {
 	return envelope.Hard() || envelope.Deviations > 0
 }
 
-// limitByMeans is [capacity.Largest], but 0 for a model that no load helps, as log utility can be.
+// limitByMeans is [capacity.Largest] with what log utility adds: it leaves room, and is 0
+// for a model that no load helps.
 func (a adviser) limitByMeans(ctx context.Context, m problem.Model, enough func(capacity.Limit) bool) capacity.Limit {
 	faint, _ := a.net.AtLoad(faintestLoad) // a valid factor
 	if hopeless := problem.Diagnose(faint, m); len(hopeless) > 0 {
 		return capacity.Limit{Bottleneck: a.indexes(hopeless)}
 	}
-	return capacity.Largest(ctx, a.net, m, enough)
+	withRoom := func(l capacity.Limit) capacity.Limit {
+		if m.Utility == problem.Log && m.Sigma > 0 {
+			l.Served *= 1 - roomForLog
+		}
+		return l
+	}
+	return withRoom(capacity.Largest(ctx, a.net, m, func(l capacity.Limit) bool { return enough != nil && enough(withRoom(l)) }))
 }
 
 func (a adviser) indexes(unserved []problem.Unserved) (sources []int) {

@@ -23,13 +23,13 @@ const (
 // limitByTrials solves at lighter and lighter loads until one is served, and then bisects.
 // A trial that stays undecided narrows the search, but proves no bound.
 func (a adviser) limitByTrials(ctx context.Context, byMeans capacity.Limit) capacity.Limit {
-	const lightest = 1e-4
+	lightest := 1e-4 * byMeans.Bound
 	limit := capacity.Limit{Bound: byMeans.Bound}
 	if byMeans.Bound < 1 {
 		limit.Bottleneck = byMeans.Bottleneck
 	}
 	if a.Model.MaxSinks > 0 && !a.constrainsSamples(a.Model) {
-		limit.Served = capacity.Largest(ctx, a.net, a.withBestHeardSinks(), nil).Served
+		limit.Served = a.limitByMeans(ctx, a.withBestHeardSinks(), nil).Served
 	}
 	failed := limit.Bound
 	for cut := 2.0; limit.Served < (1-loadAccuracy)*failed && failed > lightest && ctx.Err() == nil; cut *= 4 {
