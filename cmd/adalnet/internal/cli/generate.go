@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -99,7 +100,7 @@ func (g *generateCommand) run(cmd *cobra.Command) error {
 	if err := saveScenario(cmd, g.out, net); err != nil {
 		return err
 	}
-	if g.layout.MinRate == nil && g.positions == "" {
+	if g.layout.MinRate == nil && g.positions == "" && !slices.Contains(net.ReachesSink(nil), false) {
 		fmt.Fprintf(cmd.OutOrStdout(), "%s, which the network can carry.\n", describeDemands(net))
 	}
 	return nil

@@ -56,6 +56,14 @@ func TestGenerateOnGivenPositions(t *testing.T) {
 	}
 }
 
+func TestGenerateVouchesOnlyForAConnectedNetwork(t *testing.T) {
+	star := []string{"generate", "--shape", "star", "--spread", "10", "--samples", "1", "--out", t.TempDir()}
+	requirePhrases(t, mustRun(t, star...).stdout, "1 sink, 20 links", "from 0.005 to 0.05, which the network can carry")
+	if cut := mustRun(t, append(star, "--spacing", "30")...).stdout; !strings.Contains(cut, "infeasible") || strings.Contains(cut, "can carry") {
+		t.Errorf("with sources out of reach:\n%s", cut)
+	}
+}
+
 func TestScenarioCommandsRefuseBadFlags(t *testing.T) {
 	dir := scenarioFolder(t, "id,role,min_rate,x,y\na,source,0,0,0\nz,sink,,1,0\n", "from,to,rate\na,z,1\n")
 	expand := strings.NewReplacer("NEW", filepath.Join(dir, "new"), "DIR", dir).Replace
