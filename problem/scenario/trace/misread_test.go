@@ -113,12 +113,13 @@ func TestRunningCounters(t *testing.T) {
 		"log after log":          {"src,dst,fcnt / a,b,50 / a,b,51 / a,b,53 / a,z,51 / a,z,52", options{}, "a→b [0.75]; a→z [0.5]", ""},
 		"by interval": {seq + frames("a", "z", 0, -1, -1, -1, 4, 5) + frames("b", "z", -1, -1, 7, 8), options{Interval: 2 * time.Minute},
 			"a→z [0.5 0 1]; b→z [1 1 1]", "each span of 2m0s"},
-		"by packets":       {seq + frames("a", "z", 501, -1, 503, 504), options{Packets: 2}, "a→z [0.5 1]", ""},
-		"selected":         {fCnt + frames("a", "z", 1, -1, -1, 4, 5, 6), options{From: "100"}, "a→z [1]", ""},
-		"beside LoRa's":    {"time,src,dst,seq,sf,rssi / 0,a,z,41,7,-120 / 180,a,z,44,7,-121", options{}, "a→z [0.5]", ""},
-		"beside gateways":  {"time,device,gateway,counter,rssi / 0,a,z,41,-70 / 180,a,z,44,-70", options{}, "a→z [0.5]", ""},
-		"that stand still": {fCnt + frames("a", "z", 0, -1, -1, 0), options{}, "a→z [1]", `1 sender ("a") has only one value`},
-		"a long pause":     {fCnt + frames("a", "z", 1, 2, 3) + " / 6000,a,z,100", options{}, "a→z [0.12 0 0 0.04]", `96 frames of "a" from 120 to 6000`},
+		"by packets":          {seq + frames("a", "z", 501, -1, 503, 504), options{Packets: 2}, "a→z [0.5 1]", ""},
+		"selected":            {fCnt + frames("a", "z", 1, -1, -1, 4, 5, 6), options{From: "100"}, "a→z [1]", ""},
+		"beside LoRa's":       {"time,src,dst,seq,sf,rssi / 0,a,z,41,7,-120 / 180,a,z,44,7,-121", options{}, "a→z [0.5]", ""},
+		"beside gateways":     {"time,device,gateway,counter,rssi / 0,a,z,41,-70 / 180,a,z,44,-70", options{}, "a→z [0.5]", ""},
+		"that are left empty": {fCnt + " / 0,a,z, / 60,a,z,", options{}, "a→z [1]", "no row has a packet counter"},
+		"that stand still":    {fCnt + frames("a", "z", 0, -1, -1, 0), options{}, "a→z [1]", `1 sender ("a") has only one value`},
+		"a long pause":        {fCnt + frames("a", "z", 1, 2, 3) + " / 6000,a,z,100", options{}, "a→z [0.12 0 0 0.04]", `96 frames of "a" from 120 to 6000`},
 	})
 }
 

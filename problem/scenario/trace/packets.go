@@ -199,6 +199,9 @@ func (g *log) usualBurstSize(ends boundary) int32 {
 	if restarts || size > highest/2 { // the counter does not run on from burst to burst
 		size = max(size, highest-lowest+1)
 	}
+	if highest == none {
+		g.warnf("no row has a packet counter, so the longest burst counts as whole: if it lost packets, give its size with --packets")
+	}
 	g.assumef("each burst had %s, the most that the log gives evidence of (--packets)", count(int(size), "packet"))
 	return size
 }
