@@ -119,16 +119,23 @@ func (r *run) mixed(ctx context.Context, f *formulation, cutoff float64, observe
 
 // beat is mixed for a program that is known to have a solution of the given cost,
 // which may be noCutoff. If CBC misses that solution or crashes, as it can on a tiny
-// program without its preprocessing, it runs again in its usual way.
+// program without its preprocessing, it runs again in its usual way. A bound that
+// the known solution refutes is dropped.
 func (r *run) beat(ctx context.Context, f *formulation, known float64, observe observer) ([]float64, error) {
-	if known != noCutoff {
-		cutoff := known + cutoffMargin*r.model.ObjectiveScale(r.net, known)
-		values, err := r.mixed(ctx, f, cutoff, observe)
-		if err == nil || stoppedEarly(err) || errors.Is(err, coin.ErrNodeLimit) {
-			return values, err
-		}
+	if known == noCutoff {
+		return r.mixed(ctx, f, noCutoff, observe)
 	}
-	return r.mixed(ctx, f, noCutoff, observe)
+	scale := r.model.ObjectiveScale(r.net, known)
+	checked := func(values []float64, bound float64) {
+		if bound > known+r.Tolerance*scale {
+			bound = math.Inf(-1)
+		}
+		observe(values, bound)
+	}
+	if values, err := r.mixed(ctx, f, known+cutoffMargin*scale, checked); err == nil || coin.CutShort(err) {
+		return values, err
+	}
+	return r.mixed(ctx, f, noCutoff, checked)
 }
 
 // ignore is the observer of a program whose objective is not the model's.

@@ -5,6 +5,7 @@ package central_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"os/exec"
@@ -125,5 +126,40 @@ func TestASolverOutOfTimeIsNotBelievedInfeasible(t *testing.T) {
 	result, err := central.Solve(ctx, chain(t, 0.1, 0.1), problem.DefaultModel(), central.Options{})
 	if err != nil || result.Status != problem.Limit {
 		t.Errorf("got %+v, %v", result, err)
+	}
+}
+
+func TestCBCThatStopsBeforeTheDeadlineIsOutOfTime(t *testing.T) {
+	fake(t, "cbc", problemtest.RequireTool(t, "cbc")+` "$@"; echo Stopped on time >status.txt`)
+	ctx, cancel := context.WithTimeout(t.Context(), time.Hour)
+	defer cancel()
+	net, m := chain(t, 0.1, 0.1), model(func(m *problem.Model) { m.Select = problem.Exact })
+	result, err := central.Solve(ctx, net, m, central.Options{})
+	if err != nil || result.Status != problem.Limit || len(result.Routing) != 2 {
+		t.Fatalf("got %+v, %v", result, err)
+	}
+	proof, err := central.Prove(ctx, net, m, routingOf(t, net, result), central.Options{})
+	if !errors.Is(err, context.DeadlineExceeded) || !(proof.Bound > 0 && proof.Bound <= result.Objective) {
+		t.Errorf("got %+v, %v; the optimum is %g", proof, err, result.Objective)
+	}
+}
+
+func TestAProofTakesNoBoundFromACBCThatWentWrong(t *testing.T) {
+	genuine := problemtest.RequireTool(t, "cbc")
+	net, m := chain(t, 0.1, 0.1), model(func(m *problem.Model) { m.Select = problem.Exact })
+	want := solve(t, net, m)
+	claim := func(bound float64) string {
+		return fmt.Sprintf("echo Cbc0010I After 9 nodes, best possible %g;", bound)
+	}
+	for name, script := range map[string]string{
+		"crash":                  claim(want.Objective) + "exit 134",
+		"infeasible":             claim(want.Objective) + "echo Infeasible >status.txt; : >values.bin",
+		"above a known solution": genuine + ` "$@";` + claim(2*want.Objective) + "echo Stopped on iterations >status.txt",
+	} {
+		fake(t, "cbc", script)
+		// What is left is the bound of the relaxation, which is weak here.
+		if proof, _ := central.Prove(t.Context(), net, m, routingOf(t, net, want), central.Options{}); !(proof.Bound > 0 && proof.Bound < 0.99*want.Objective) {
+			t.Errorf("%s: a bound of %g, and the optimum is %g", name, proof.Bound, want.Objective)
+		}
 	}
 }

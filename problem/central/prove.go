@@ -43,6 +43,7 @@ type Proof struct {
 // It divides the network into regions, prices the links between them by the linear
 // relaxation, and gives each region to CBC, on all cores. The regions grow while that
 // is cheap and the gap is wide. When ctx ends it returns ctx's error, with what it has.
+// That may be a moment before a deadline.
 func Prove(ctx context.Context, net *problem.Network, m problem.Model, routing problem.Routing, options Options) (Proof, error) {
 	return proveFrom(ctx, net, m, routing, options, firstRegionSize)
 }
@@ -63,7 +64,10 @@ func proveFrom(ctx context.Context, net *problem.Network, m problem.Model, routi
 	given := r.assess(routing)
 	r.best = given
 	p := prover{run: r, Proof: none}
-	if err = p.prove(ctx, regionSize); errors.Is(err, coin.ErrInfeasible) {
+	switch err = p.prove(ctx, regionSize); {
+	case err != nil && ctx.Err() != nil:
+		err = ctx.Err() // and not its cause
+	case errors.Is(err, coin.ErrInfeasible):
 		err = errors.New("the solvers find that no choice of sinks serves every source exactly")
 	}
 	if !slices.Equal(r.best.SelectedSinks, given.SelectedSinks) {

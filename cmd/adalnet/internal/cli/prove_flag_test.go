@@ -62,3 +62,20 @@ func TestProveIsRefusedBeforeTheSolve(t *testing.T) {
 		t.Errorf("without CBC: %+v", got)
 	}
 }
+
+func TestAProofOutOfTimeKeepsTheResultAndItsBound(t *testing.T) {
+	problemtest.RequireTool(t, "clp")
+	problemtest.RequireTool(t, "sh")
+	early := t.TempDir()
+	if err := os.WriteFile(filepath.Join(early, "cbc"), []byte("#!/bin/sh\necho Stopped on time >status.txt\n"), 0o700); err != nil {
+		t.Fatal(err)
+	}
+	t.Setenv("PATH", early+string(os.PathListSeparator)+os.Getenv("PATH"))
+	var got problem.Result
+	if err := json.Unmarshal([]byte(mustRun(t, "solve", hubScenario(t), "--method", "central", "--prove", "--timeout", "1h", "--json").stdout), &got); err != nil {
+		t.Fatal(err)
+	}
+	if got.SelectionBound == nil || *got.SelectionBound > 0.15 || !strings.Contains(strings.Join(got.Notes, ""), "more time may raise") {
+		t.Errorf("the selection bound is %v, with the notes %q", got.SelectionBound, got.Notes)
+	}
+}

@@ -2,6 +2,7 @@ package solver
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -41,6 +42,7 @@ func Prove(ctx context.Context, net *problem.Network, request Request, result *p
 	}
 	options := central.Options{Tolerance: min(request.Tolerance(), proofTolerance), Progress: request.Actors.Progress}
 	proof, err := central.Prove(ctx, net, request.Model, routing, options)
+	stopped := errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)
 	if proof.Better != nil {
 		before := result.Objective
 		if adopted, err := adopt(ctx, net, request, result, proof.Better); err != nil {
@@ -52,7 +54,7 @@ func Prove(ctx context.Context, net *problem.Network, request Request, result *p
 		}
 	}
 	raiseSelectionBound(result, proof.Bound)
-	switch stopped := err != nil && ctx.Err() != nil; {
+	switch {
 	case stopped && math.IsInf(proof.Bound, -1):
 		note("The proof was stopped before it had a bound; give it more time.")
 	case stopped:

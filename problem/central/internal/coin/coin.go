@@ -21,6 +21,11 @@ var ErrInfeasible = errors.New("no solution meets the constraints")
 // ErrNodeLimit is the error for a search that reached [Limits.Nodes].
 var ErrNodeLimit = errors.New("the search reached its limit of nodes")
 
+// CutShort reports whether err is that of a solver that was stopped, and did not fail.
+func CutShort(err error) bool {
+	return errors.Is(err, ErrNodeLimit) || errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)
+}
+
 // errDifficulties is wrapped by the error for a solver that gave up on its own rounding.
 var errDifficulties = errors.New("stopped on numerical difficulties")
 
@@ -116,7 +121,7 @@ type Limits struct {
 // Branch solves a mixed-integer program with CBC.
 //
 // When ctx ends it returns ctx's error, and at the limit of nodes [ErrNodeLimit],
-// both with the best solution and bound that CBC had.
+// both with the best solution and bound that CBC had. After any other error it has neither.
 func (s *Session) Branch(ctx context.Context, p *lp.Program, limits Limits) (Solution, error) {
 	ratio := min(limits.Gap, 1) / 2
 	increment := limits.Gap * limits.Scale / 10 // CBC prunes what cannot improve by this much, so its bound is off by as much
@@ -145,7 +150,7 @@ func (s *Session) Branch(ctx context.Context, p *lp.Program, limits Limits) (Sol
 			unexplored = ratio * max(limits.Scale, math.Abs(cost)/(1-ratio))
 		}
 		solution.Bound = cost - max(unexplored, increment)
-	} else if bound, ok := lastNumber(log, bestPossible); ok {
+	} else if bound, ok := lastNumber(log, bestPossible); ok && CutShort(err) {
 		solution.Bound = bound - increment - printedPrecision*math.Abs(bound)
 	}
 	return solution, err
@@ -160,7 +165,11 @@ func (s *Session) solve(ctx context.Context, solver program, p *lp.Program, comm
 	args = append(append(args, commands...), "-saveSolution", valuesFile, "-solution", statusFile)
 	log, err := solver.run(ctx, s.dir, args)
 	status, solution, readErr := s.read(p)
-	switch stopped := ended(ctx); {
+	stopped := ended(ctx)
+	if stopped == nil && status.outOfTime() { // CBC 2.10 counts its preprocessing twice, and so stops early
+		stopped = context.DeadlineExceeded
+	}
+	switch {
 	case stopped != nil: // a solver that is cut short may claim anything, even infeasibility
 		if readErr != nil || status.infeasible() || status.fractional() {
 			solution = Solution{}

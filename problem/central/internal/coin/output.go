@@ -23,6 +23,7 @@ func (s status) optimal() bool      { return strings.HasPrefix(string(s), "Optim
 func (s status) fractional() bool   { return strings.Contains(string(s), "no integer solution") }
 func (s status) difficulties() bool { return strings.Contains(string(s), "difficulties") }
 func (s status) atLimit() bool      { return strings.HasPrefix(string(s), "Stopped on iterations") }
+func (s status) outOfTime() bool    { return strings.HasPrefix(string(s), "Stopped on time") }
 func (s status) infeasible() bool {
 	return strings.HasPrefix(string(s), "Infeasible") || strings.HasPrefix(string(s), "Integer infeasible")
 }
