@@ -28,7 +28,7 @@ type Program interface {
 	Warm(state []byte) error
 }
 
-// Absent, as a length in a [Round] of a [Direct] barrier, says that the node and that
+// Absent is a length in a [Round] of a [Direct] barrier. It says that the node and that
 // peer neither send to nor wait for each other. Both must say so.
 const Absent = -1
 
