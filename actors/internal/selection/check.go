@@ -106,7 +106,7 @@ const (
 // goOn stays in the stage for about half as long as the remaining distance, the
 // error over the tolerance, is likely to take. A check costs a few iterations.
 func goOn(c *Check, distance float64) Decision {
-	const pace = 0.25
+	const pace = 0.2
 	leg := pace * float64(c.Iterations) * min(5, math.Log(distance))
 	return Decision{Iterations: int(min(protocol.MaxLeg, max(shortestLeg, leg)))}
 }
