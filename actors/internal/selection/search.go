@@ -7,6 +7,11 @@ import (
 	"adalnet/actors/internal/protocol"
 )
 
+// The search keeps a best set and a queue of moves on it (moves.go), which are ranked by
+// a guess (guess.go). A move that no bound rules out (bounds.go) gets a trial (trial.go,
+// judge.go), in a large network on a region only (region.go). When no promising move is
+// left, the sets that remain are gone through, if they are few (listing.go).
+
 const (
 	// searchTolerance is the least error that the search asks for, whatever the user's is.
 	searchTolerance = 2e-3
@@ -46,7 +51,7 @@ type incumbent struct {
 	Values []float64 // each source's part of that, by node index
 	Bound  float64   // on that
 	Margin float64   // by which another set must beat it, for the gap and more
-	Worth  float64   // about what one sink does for it: the scale of guesses and their errors
+	Worth  float64   // of a sink: the scale of guesses and their errors
 }
 
 // accuracy is the error at which the search believes a check.
@@ -75,13 +80,13 @@ func (p *Planner) patience() int { return max(150, 4*p.Pace) }
 // settle solves a set until the search can go on from it. The bound comes close well
 // ahead of the routing, and whole trials are measured against it, so a fair gap may stay.
 func (p *Planner) settle(c *Check) Decision {
-	s := &p.Search
-	allowed := p.accuracy(c)
+	const loose, far = 2.5, 2.5 // times the accuracy, and a distance beyond which legs grow no longer
+	s, allowed := &p.Search, p.accuracy(c)
 	switch {
 	case p.Open.size() > p.most:
 		allowed = closeError
 	case len(p.net.Sources()) <= smallNetwork:
-		allowed *= 2.5
+		allowed *= loose
 	}
 	distance := (max(c.Value+c.Penalty, c.Bound) - min(c.Value, c.Bound)) / p.scale(c) / allowed
 	served := p.serves(c, c.Unmet) && !math.IsInf(c.Value, 1)
@@ -93,7 +98,7 @@ func (p *Planner) settle(c *Check) Decision {
 		return p.repair(c)
 	case served && (distance <= 1 || c.Iterations >= 2*p.patience()):
 	case !p.Headway.stuck(c, 10*p.patience()):
-		return goOn(c, min(2.5, max(distance, c.Unmet/p.accuracy(c))))
+		return goOn(c, min(far, max(distance, c.Unmet/p.accuracy(c))))
 	case p.Open.size() <= p.most: // nothing could be judged against these figures
 		s.Over = true
 		return p.route(p.Open)
@@ -122,15 +127,22 @@ func (p *Planner) incumbentOf(c *Check) incumbent {
 	}
 	best.Size = best.Open.size()
 	best.Margin = min(max(0, best.Value-c.Bound), closeError*p.scale(c)) + p.accuracy(c)/4*p.scale(c)
-	// The risk, and what the prices say that the links into sinks save, are what is at stake.
-	stake, sinks := max(0, c.Value), float64(max(1, best.Size))
 	for _, i := range p.net.Sources() {
-		r := &c.Reports[i]
-		best.Values[i], stake = p.valueOf(r), stake+r.Sinkless-r.Bound
+		best.Values[i] = p.valueOf(&c.Reports[i])
 	}
-	// Where nothing is, a sink is still worth a part of its price.
-	best.Worth = max(0.6*stake/sinks, 0.5*min(p.model.Kappa, p.model.Demand(p.net)/sinks), searchTolerance*p.scale(c)/sinks)
+	best.Worth = p.worth(c, float64(max(1, best.Size)))
 	return best
+}
+
+// worth is about what one of a check's sinks does for the objective: its part of the risk
+// and of the open sinks' gains. Where there are none, it is a part of the sink's price.
+func (p *Planner) worth(c *Check, sinks float64) float64 {
+	const ofGains, ofPrice = 0.6, 0.5
+	gains := max(0, c.Value)
+	for _, i := range p.net.Sources() {
+		gains = gains + c.Reports[i].Sinkless - c.Reports[i].Bound
+	}
+	return max(ofGains*gains/sinks, ofPrice*min(p.model.Kappa, p.model.Demand(p.net)/sinks), searchTolerance*p.scale(c)/sinks)
 }
 
 func (p *Planner) overCap() bool { return p.Search.Best.Size > p.most }
@@ -154,7 +166,7 @@ func (p *Planner) advance(c *Check) Decision {
 	case p.overCap() && p.Listing.Complete && math.IsInf(p.Listing.Least, 1):
 		return p.noSetServes()
 	}
-	s.Cut = s.Cut || wanted && s.Work >= p.limits.budget
+	s.Cut = s.Cut || wanted && s.Work >= p.limits.budget && slices.ContainsFunc(s.Queue, p.promising)
 	s.Over, s.Queue = true, nil
 	return p.branch(routing, s.Best.Open)
 }
