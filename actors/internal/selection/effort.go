@@ -1,6 +1,11 @@
 package selection
 
-import "adalnet/problem"
+import (
+	"fmt"
+	"math"
+
+	"adalnet/problem"
+)
 
 // Effort says how long a search goes on.
 type Effort uint8
@@ -66,8 +71,9 @@ func (p *Planner) Conclude(r *problem.Result) {
 			own = min(own, s.Best.Bound+p.price(s.Best.Open.members()...))
 		}
 		least := min(own, p.Listing.Least, r.Objective)
-		if r.Objective-least <= near*p.model.ObjectiveScale(p.net, r.Objective) {
-			r.SelectionBound, note = &least, "the choice of sinks is proven: the search has a bound on every set"
+		if gap := (r.Objective - least) / p.model.ObjectiveScale(p.net, r.Objective); gap <= near {
+			r.SelectionBound = &least
+			note = fmt.Sprintf("the choice of sinks is proven to within %g%%: the search has a bound on every set", max(1, math.Ceil(1000*gap))/10)
 		}
 	}
 	if note != "" {
