@@ -117,6 +117,17 @@ func handMade(t *testing.T, demands map[string]float64, lines ...string) *proble
 
 func pick[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choices))] }
 
+// randomNetwork gives the sites of every third network unequal costs.
+func randomNetwork(r *rand.Rand, seed uint64) *problem.Network {
+	net := problemtest.RandomNetwork(seed)
+	if seed%3 == 0 {
+		for _, j := range net.Sinks() {
+			net.Nodes[j].Cost = new(pick(r, 0, 0.3, 1, 4))
+		}
+	}
+	return net
+}
+
 func randomModel(r *rand.Rand, net *problem.Network) problem.Model {
 	m := priced(pick(r, 0, 1e-6, 0.02, 0.1, 0.5, 5, 1e6), pick(r, 0, 0, 0.1, 1))
 	m.Risk = pick(r, "avar", "avar", "semideviation", "mean", "worst")
@@ -141,12 +152,8 @@ func TestRandomProblemsAgreeWithTheExactChoice(t *testing.T) {
 	}
 	for seed := range uint64(cases) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			r, net := rand.New(rand.NewPCG(seed, 2)), problemtest.RandomNetwork(seed)
-			if seed%3 == 0 {
-				for _, j := range net.Sinks() {
-					net.Nodes[j].Cost = new(pick(r, 0, 0.3, 1, 4))
-				}
-			}
+			r := rand.New(rand.NewPCG(seed, 2))
+			net := randomNetwork(r, seed)
 			m, tol := randomModel(r, net), pick(r, 1e-3, 1e-3, 1e-5)
 			want := exact(t, net, m)
 			if want.Status == problem.Limit {
