@@ -130,7 +130,8 @@ func (p *Planner) undecided(m move, st standing, age int) bool {
 	case p.isHalf(m) && gap <= enough*p.Search.Best.Worth && st.low > p.bar(m):
 		return false
 	}
-	return m.Listed || age < firstLeg || p.estimate(st) < target
+	proving := m.Listed || p.free.size() <= fewCandidates // which takes a bound, not an estimate
+	return proving || age < firstLeg || p.estimate(st) < target
 }
 
 // endTrial learns what it can from a trial that is not adopted.

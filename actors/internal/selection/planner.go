@@ -95,7 +95,6 @@ func NewPlanner(net *problem.Network, m problem.Model, tolerance float64, search
 func (p *Planner) Start() Decision { return p.planLinks(p.start(), nil) }
 
 func (p *Planner) start() Decision {
-	const few = 3 // candidates, whose sets take less to search than to reweight
 	p.State = State{}
 	all := p.candidates()
 	switch {
@@ -112,7 +111,7 @@ func (p *Planner) start() Decision {
 			return p.begin(settling, p.forced.with(j), protocol.Free)
 		}
 	}
-	if p.model.Kappa == 0 || p.effort != NoSearch && p.free.size() <= few {
+	if p.model.Kappa == 0 || p.effort != NoSearch && p.free.size() <= fewCandidates {
 		return p.begin(settling, all, protocol.Free)
 	}
 	return p.begin(reweighting, all, protocol.Flat)

@@ -15,6 +15,8 @@ import (
 const (
 	// searchTolerance is the least error that the search asks for, whatever the user's is.
 	searchTolerance = 2e-3
+	// fewCandidates have so few sets that reweighting would take longer than proving the best.
+	fewCandidates = 3
 	// gridSteps is how many steps of a grid the error of quantised iterates may stay at.
 	gridSteps = 2.0
 )
