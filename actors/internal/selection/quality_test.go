@@ -91,7 +91,7 @@ func TestDistribution(t *testing.T) {
 		net, m := drawn(t, seed)
 		optimum := exact(t, net, m).Objective
 		for way, options := range ways {
-			options.Routes, options.MaxIterations = problem.AnyRoutes, 100_000
+			options.MaxIterations = 100_000
 			got := converged(t, net, m, options)
 			excesses[way], iterations[way] = append(excesses[way], excess(got, optimum)), append(iterations[way], got.Iterations)
 			if got.SelectionBound != nil {
@@ -126,7 +126,7 @@ func TestASearchResumesBitForBit(t *testing.T) {
 	net, m := generated(t, scenario.Layout{Sources: 12, Sinks: 8, Samples: 10, Seed: 6}), priced(0.3, 0)
 	m.MaxSinks = 2
 	want := converged(t, net, m, actors.Options{})
-	for _, part := range []float64{0.5, 0.9} {
+	for _, part := range []float64{0.4, 0.7} {
 		t.Run(fmt.Sprint(part), func(t *testing.T) {
 			folder := t.TempDir()
 			ending(t, problem.Limit, net, m, actors.Options{Checkpoint: folder, MaxIterations: int(part * float64(want.Iterations))})
