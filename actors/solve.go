@@ -45,7 +45,8 @@ func Solve(ctx context.Context, net *problem.Network, m problem.Model, options O
 		return nil, err
 	}
 	p.describe(result)
-	if result.Seconds = time.Since(began).Seconds(); err != nil {
+	result.Seconds = time.Since(began).Seconds()
+	if cutShort := ctx.Err() != nil; cutShort || err != nil { // nodes may still be at work
 		return result, err
 	}
 	return result, options.Warm.remember(p, result.Status)

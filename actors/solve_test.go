@@ -153,6 +153,24 @@ func TestAWarmStartSavesIterations(t *testing.T) {
 	}
 }
 
+func TestACancelledRunLeavesNoWarmStart(t *testing.T) {
+	net, options := diamond(t), actors.Options{CheckEvery: 2, Tolerance: 1e-4, Routes: problem.AnyRoutes}
+	cold := converged(t, net, l1Model(), options)
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	options.Warm, options.Progress = new(actors.WarmStart), func(p problem.Progress) {
+		if p.Iteration == cold.Iterations {
+			cancel()
+		}
+	}
+	if got, err := actors.Solve(ctx, net, l1Model(), options); err != nil || got.Status != problem.Converged {
+		t.Fatalf("%+v, %v", got, err)
+	}
+	if err := sameResult(converged(t, net, l1Model(), options), cold); err != nil {
+		t.Error(err)
+	}
+}
+
 func TestAnEarlyEndKeepsTheBestRouting(t *testing.T) {
 	net := generated(t, 30, 5)
 	ctx, cancel := context.WithCancel(t.Context())
