@@ -25,6 +25,15 @@ func Abort(cause error) {
 	})
 }
 
+// spareMeasurements lets the commands that measure take their time to save what they have:
+// a log on a slow card, or the rows before a large scenario.
+func spareMeasurements(cmd *cobra.Command) {
+	switch cmd.Name() {
+	case "survey", "traffic", "bench":
+		watchdog.Disarm(cmd.Context())
+	}
+}
+
 // limitTime ends the command's context after timeout, unless that is 0.
 func limitTime(cmd *cobra.Command, timeout time.Duration) (release func()) {
 	if timeout <= 0 {
