@@ -43,6 +43,14 @@ func endlessDeployment(t *testing.T, flags ...string) (parent *process, state st
 	return parent, state
 }
 
+// awaitCheck waits until the monitor of an endless deployment has made a check, as a child's later legs show.
+func awaitCheck(t *testing.T, state string) {
+	for range 2 {
+		_ = os.Remove(filepath.Join(state, "process-host2", "state.ckpt"))
+		awaitCheckpoint(t, filepath.Join(state, "process-host2"))
+	}
+}
+
 func TestChildrenEndWithAKilledParent(t *testing.T) {
 	parent, _ := endlessDeployment(t)
 	ids := parent.children()
@@ -75,10 +83,7 @@ func TestAKilledChildIsStartedAgain(t *testing.T) {
 func TestAChildThatFailsEndsTheRunWithItsBestResult(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "r.json")
 	parent, state := endlessDeployment(t, "--out", path)
-	for range 2 { // by then the monitor has made a check
-		_ = os.Remove(filepath.Join(state, "process-host2", "state.ckpt"))
-		awaitCheckpoint(t, filepath.Join(state, "process-host2"))
-	}
+	awaitCheck(t, state)
 	if err := os.Rename(filepath.Join(state, "process-host2"), filepath.Join(state, "gone")); err != nil {
 		t.Fatal(err)
 	}

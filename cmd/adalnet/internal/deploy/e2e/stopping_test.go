@@ -44,7 +44,8 @@ func TestACommandThatIsStillReadingHeedsSignalsAndItsTimeout(t *testing.T) {
 }
 
 func TestSIGTERMLeavesTheBestResultOfADeployment(t *testing.T) {
-	parent, _ := endlessDeployment(t)
+	parent, state := endlessDeployment(t)
+	awaitCheck(t, state) // before it there is no result, and the watchdog may come first
 	_ = parent.Process.Signal(syscall.SIGTERM)
 	if got := parent.ends(4, ""); got.Status != problem.Interrupted {
 		t.Errorf("%s: %v", got.Status, got.Notes)
