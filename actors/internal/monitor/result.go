@@ -86,11 +86,11 @@ func (m *Monitor) Halt(status problem.Status, note string) {
 	if m.ended() {
 		return
 	}
-	if status == problem.Limit && m.planner.Proven() {
-		status, note = problem.Converged, note+", after the proof but before the routes were thinned"
-	}
 	if note != "" {
 		m.Notes = append(m.Notes, note)
+	}
+	if status == problem.Limit && m.planner.Proven() {
+		status, m.Notes = problem.Converged, append(m.Notes, "the routing is proven, but its routes had not been thinned yet")
 	}
 	if status == problem.Limit && (m.coarseGrid() || m.stuckOnGrid()) {
 		m.Notes = append(m.Notes, fmt.Sprintf("quantisation to %v, in steps of %.2g, may be what kept the run from its tolerance: use a larger scale or more bits",
