@@ -201,6 +201,7 @@ func (a *agent) Footprint(set *footprint.Set) {
 	for _, c := range a.live {
 		footprint.Add(set, c)
 	}
+	footprint.Add(set, a.stepRound)
 	footprint.AddSlice(set, a.stepRound.Lengths)
 	a.role.Footprint(set)
 }

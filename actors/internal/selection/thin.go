@@ -71,7 +71,8 @@ func (p *Planner) thin(c *Check) Decision {
 	const settled, shortest, longest = 3e-3, 2 * firstLeg, 200
 	t := &p.Thin
 	routes, airTime := usage(c)
-	moved := math.Abs(airTime-t.AirTime) > settled*airTime
+	// Beside a price of the sinks that of time is tiny, and moves the shares slowly for ever.
+	moved := !p.Stage.Priced() && math.Abs(airTime-t.AirTime) > settled*airTime
 	t.AirTime = airTime
 	distance := p.distance(c)
 	switch {

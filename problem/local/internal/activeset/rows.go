@@ -22,7 +22,10 @@ func (s *Solver) load(row int, into []float64) (offset float64) {
 	clear(into)
 	switch {
 	case row < s.slack():
-		copy(into, s.sampleRow(row))
+		for l := range s.Columns {
+			c := &s.Columns[l]
+			into[l] = c.Sign * (c.Rates[row] - c.Shift)
+		}
 		return s.Offset
 	case row >= s.boundRow(0):
 		into[row-s.boundRow(0)] = -1
@@ -32,24 +35,6 @@ func (s *Solver) load(row int, into []float64) (offset float64) {
 		return c.Offset
 	}
 	return 0
-}
-
-// cachedRows is how many samples' coefficients are kept. Gathering them from the columns
-// misses the processor's cache once for each, and the same few are wanted again and again.
-const cachedRows = 16
-
-// sampleRow returns a sample's coefficients, until the next call.
-func (s *Solver) sampleRow(sample int) []float64 {
-	slot, columns := sample%cachedRows, len(s.Columns)
-	row := s.rowCache[slot*columns:][:columns]
-	if s.cached[slot] != int32(sample+1) {
-		s.cached[slot] = int32(sample + 1)
-		for l := range row {
-			c := &s.Columns[l]
-			row[l] = c.Sign * (c.Rates[sample] - c.Shift)
-		}
-	}
-	return row
 }
 
 // loadRelative is load with the pivot subtracted from a budgeted row, whose
@@ -85,7 +70,10 @@ func (s *Solver) place(row int, side int8) {
 			change = -1
 		}
 		s.capped += change
-		addScaled(s.cappedSum[:len(s.Columns)], float64(change), s.sampleRow(row))
+		for l := range s.Columns {
+			c := &s.Columns[l]
+			s.cappedSum[l] += float64(change) * c.Sign * (c.Rates[row] - c.Shift)
+		}
 	}
 	s.side[row] = side
 	s.screen.note(row, side)

@@ -88,8 +88,6 @@ type Solver struct {
 	screen    screen
 	tolerance float64
 	spare     []float64
-	rowCache  []float64
-	cached    [cachedRows]int32 // one more than the sample in each slot
 	backlog   backlog
 	vectors   []float64 // the block that holds those which every solve uses
 }
@@ -118,7 +116,6 @@ func New(p Problem) *Solver {
 		basis: take(most * size), lower: take(triangle),
 	}
 	s.cappedSum, s.spare = take(size), take(size)
-	s.rowCache = make([]float64, min(cachedRows, p.Samples)*len(p.Columns))
 	s.support, s.supported = make([]int32, 0, size), make([]bool, size)
 	s.side, s.active = make([]int8, p.Samples), make([]activeRow, 0, most)
 	s.screen, s.backlog = newScreen(p), newBacklog(p)
