@@ -17,17 +17,21 @@ type solveCall struct {
 	centre, rho []float64
 }
 
-// recorder notes every solve of a source.
+// recorder notes every solve of a source, and its terms whenever its links have changed.
 type recorder struct {
 	*source
-	index int
+	posed *local.Source
+	index int // of those terms
+	terms *[]local.Terms
 	calls *[]solveCall
 }
 
-func (r recorder) propose() {
-	r.source.propose()
-	call := solveCall{source: r.index, centre: slices.Clone(r.centre)}
-	for _, c := range r.couplings {
+func (r *recorder) propose() {
+	if r.source.propose(); r.posed != r.problem {
+		r.posed, r.index, *r.terms = r.problem, len(*r.terms), append(*r.terms, r.problem.Terms)
+	}
+	call := solveCall{source: r.index, centre: slices.Clone(r.centre[:len(r.columns)])}
+	for _, c := range r.columns {
 		call.rho = append(call.rho, c.Rho)
 	}
 	*r.calls = append(*r.calls, call)
@@ -43,7 +47,7 @@ func BenchmarkLocalSolve(b *testing.B) {
 			var calls []solveCall
 			runInTurn(b, net, Settings{}, 1000, func(_ int, a *agent) {
 				if s, isSource := a.role.(*source); isSource {
-					a.role, terms = recorder{s, len(terms), &calls}, append(terms, s.problem.Terms)
+					a.role = &recorder{source: s, terms: &terms, calls: &calls}
 				}
 			})
 			sources := make([]*local.Source, len(terms))
