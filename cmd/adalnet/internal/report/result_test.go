@@ -189,3 +189,11 @@ func TestPrintedTableCannotSteerATerminal(t *testing.T) {
 		t.Errorf("got\n%swant\n%s", &out, want)
 	}
 }
+
+// A search on regions repeats one figure for most of the run, and improves on it at the end.
+func TestTheObjectivePlotCutsOffOutliersButNotTheResult(t *testing.T) {
+	values := append(slices.Repeat([]float64{1.6}, 100), 40, 1.4)
+	if low, high := withoutOutliers(values, 1.4); low >= 1.4 || high <= 1.6 || high >= 40 {
+		t.Errorf("the range is %v to %v", low, high)
+	}
+}

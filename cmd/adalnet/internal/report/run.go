@@ -71,7 +71,7 @@ func (s solution) objectivePlot(rules []chart.Rule) chart.Plot {
 	if finite(s.Objective) {
 		plot.Rules = append(plot.Rules, chart.Rule{Label: "result", At: s.Objective, Horizontal: true})
 	}
-	plot.Y.Min, plot.Y.Max = withoutOutliers(slices.Concat(plot.Series[0].Y, plot.Series[1].Y))
+	plot.Y.Min, plot.Y.Max = withoutOutliers(slices.Concat(plot.Series[0].Y, plot.Series[1].Y), s.Objective)
 	if plot.Y.Min != plot.Y.Max {
 		plot.Title += ", with extremes cut off"
 	}
@@ -79,8 +79,8 @@ func (s solution) objectivePlot(rules []chart.Rule) chart.Plot {
 }
 
 // withoutOutliers returns a range for values whose first few may be far off and
-// would flatten the rest, or an empty range if all of them fit.
-func withoutOutliers(values []float64) (low, high float64) {
+// would flatten the rest, or an empty range if all of them fit. It holds the result.
+func withoutOutliers(values []float64, result float64) (low, high float64) {
 	values = slices.DeleteFunc(values, func(v float64) bool { return !finite(v) })
 	if len(values) == 0 {
 		return 0, 0
@@ -88,6 +88,9 @@ func withoutOutliers(values []float64) (low, high float64) {
 	slices.Sort(values)
 	last := len(values) - 1
 	low, high = values[last/10], values[last-last/10]
+	if finite(result) {
+		low, high = min(low, result), max(high, result)
+	}
 	reach := 2*(high-low) + 0.05*max(math.Abs(low), math.Abs(high), 0.1)
 	if values[0] >= low-reach && values[last] <= high+reach {
 		return 0, 0
