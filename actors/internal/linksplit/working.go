@@ -47,8 +47,8 @@ type saving struct {
 	amount float64
 }
 
-// nominate marks the resting links that would pay most, up to half as many as work
-// already, so that a few widenings reach any number.
+// nominate marks the resting links that would pay most, two more than half as many as
+// work already, so that a few widenings reach any number.
 func (s *source) nominate(savings []saving) {
 	working := 0
 	for l, link := range s.links {

@@ -11,9 +11,6 @@ import (
 	"adalnet/transport"
 )
 
-// rayNoise, relative to the size of a ray, is far above the rounding of its sum.
-const rayNoise = 1e-9
-
 // totals are the reports of one leg, added up in the order of the nodes so that
 // the sums do not depend on the order of arrival.
 type totals struct {
@@ -80,7 +77,7 @@ func (m *Monitor) certify(t totals) *selection.Check {
 	case model.Sigma == 0:
 		if envelope := model.Envelope(m.net.Samples); envelope.MeanWeight == 0 && t.cheapest < math.Inf(1) {
 			// No risk is negative, and all demand takes at least as much time at some sink.
-			m.Bound = max(m.Bound, t.cheapest*t.demand*(1-rayNoise))
+			m.Bound = max(m.Bound, t.cheapest*t.demand*(1-selection.SumNoise))
 		}
 	case model.Utility == problem.Linear:
 		c.Value -= model.Sigma * t.Rate
@@ -107,7 +104,7 @@ func (m *Monitor) certify(t totals) *selection.Check {
 		m.Bound = t.Bound
 	}
 	c.Bound, c.OwnBound = m.Bound, t.Bound
-	c.Ray = t.Ray - rayNoise*(t.RayWeight+t.RayTotal)
+	c.Ray = t.Ray - selection.SumNoise*(t.RayWeight+t.RayTotal)
 	c.Infeasible = math.IsInf(t.RayWeight, 1) || c.Ray > 0
 	return c
 }

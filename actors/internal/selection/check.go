@@ -11,6 +11,9 @@ import (
 	"adalnet/transport"
 )
 
+// SumNoise is far above the rounding of a ray or a bound, relative to its size.
+const SumNoise = 1e-9
+
 // Check is the network's figures at the end of a leg. Where the stage has regions, only
 // Iterations, Reports and what describes the problem mean anything.
 type Check struct {

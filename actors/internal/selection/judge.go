@@ -34,7 +34,6 @@ func (p *Planner) estimate(st standing) float64 {
 }
 
 func (p *Planner) standingOf(t trial, c *Check) standing {
-	const rayNoise = 1e-9 // relative to the size of a ray
 	best := &p.Search.Best
 	st := standing{untapped: c.Untapped, unmet: c.Unmet, sources: p.net.Sources(), before: best.Value, sum: c.OwnBound}
 	value, ray, infeasible := c.Value+c.Penalty, c.Ray, c.Infeasible
@@ -44,7 +43,7 @@ func (p *Planner) standingOf(t trial, c *Check) standing {
 			r := &c.Reports[i]
 			st.unmet, st.before, st.sum = max(st.unmet, c.UnmetAt(i)), st.before+best.Values[i], st.sum+r.Bound
 			st.untapped += r.Untapped
-			value, ray, infeasible = value+p.valueOf(r), ray+r.Ray-rayNoise*r.RayWeight, infeasible || math.IsInf(r.RayWeight, 1)
+			value, ray, infeasible = value+p.valueOf(r), ray+r.Ray-SumNoise*r.RayWeight, infeasible || math.IsInf(r.RayWeight, 1)
 		}
 		infeasible = infeasible || ray > 0
 	}

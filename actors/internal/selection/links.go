@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"adalnet/actors/internal/protocol"
-	"adalnet/problem/local"
 )
 
 // This file says when the nodes choose the links that they work with. It changes how
@@ -64,8 +63,8 @@ func (p *Planner) planSurvey(s *Stage, first bool) {
 	depth := p.depth()
 	rounds := depth + depth/4 + 3 // a path of good links has more hops than the fewest
 	if first {
-		s.Seed = depth >= deep && rounds <= protocol.MaxSurvey && 3*rounds*len(p.net.Links) <= mostSeeding &&
-			p.model.Sigma == 0 && local.Reward(p.model, p.net.Samples) == 0
+		unrewarded := p.floor == 0 // so that the flows are about the demands
+		s.Seed = unrewarded && depth >= deep && rounds <= protocol.MaxSurvey && 3*rounds*len(p.net.Links) <= mostSeeding
 	}
 	switch {
 	case s.Seed || dense && first:
